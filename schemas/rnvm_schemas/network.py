@@ -1,0 +1,55 @@
+"""Stations and the track between them."""
+
+from collections import Counter
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from rnvm_schemas.base import Frozen, Id, NonNegative, Positive
+
+
+class Station(Frozen):
+    """A station, airport or junction."""
+
+    id: Id
+    name: str
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+    aliases: tuple[str, ...] = Field((), description="Codes, platform ids and other names it answers to.")
+
+
+class Link(Frozen):
+    """The track between two neighbouring stations, in both directions."""
+
+    start: Id = Field(validation_alias="from", serialization_alias="from")
+    end: Id = Field(validation_alias="to", serialization_alias="to")
+    id: str | None = None
+    km: NonNegative | None = None
+    minutes: Positive | None = Field(None, description="Passenger time; by default the trains' mean.")
+    capacity: int | None = Field(None, ge=0, description="Trains per direction in the period.")
+    doubt: str | None = Field(None, description="Why an inferred link should be checked.")
+
+
+class Network(Frozen):
+    """Stations and links."""
+
+    stations: tuple[Station, ...]
+    links: tuple[Link, ...] = ()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        ids = Counter(station.id for station in self.stations)
+        faults = [f"station '{id}' is listed {count} times" for id, count in ids.items() if count > 1]
+        seen: set[frozenset[str]] = set()
+        for link in self.links:
+            ends = frozenset((link.start, link.end))
+            label = f"link {link.start}–{link.end}"
+            faults += [f"{label}: unknown station '{id}'" for id in sorted(ends) if id not in ids]
+            if len(ends) == 1:
+                faults.append(f"{label} joins a station to itself")
+            if ends in seen:
+                faults.append(f"{label} is listed twice")
+            seen.add(ends)
+        if faults:
+            raise ValueError("; ".join(faults[:20]))
+        return self

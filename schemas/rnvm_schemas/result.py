@@ -1,0 +1,135 @@
+"""A result: the summary that `--json` prints, and the saved form that adds all the detail."""
+
+from typing import Literal
+
+from pydantic import Field, JsonValue
+
+from rnvm_schemas.base import Frozen, Note
+from rnvm_schemas.columns import FloatColumn, IntColumn, Table
+from rnvm_schemas.network import Network
+from rnvm_schemas.timetable import Run, Timetable
+
+Status = Literal["optimal", "time_limit", "interrupted", "heuristic", "evaluated"]
+
+
+class PassengerTotals(Frozen):
+    """total = transported + unseated + disconnected + unserved."""
+
+    total: float
+    transported: float
+    unseated: float
+    disconnected: float
+    unserved: float = Field(description="Without a route on a normal day too.")
+    delayed: float = Field(description="Still connected, but their fastest route is slower; seated or not.")
+
+
+class TrainTotals(Frozen):
+    """Planned trains, by what happens to them. A retimed train may also be short-turned or rerouted."""
+
+    total: int
+    short_turned: int
+    rerouted: int
+    cancelled: int
+    retimed: int
+    buses: int = Field(description="Runs of replacement buses.")
+    delay_minutes: float = Field(description="Delay from retiming, summed over all departures.")
+
+
+class ClosedElement(Frozen):
+    """A link, station or group that fails."""
+
+    id: str
+    name: str
+    cost: float
+    links: tuple[tuple[str, str], ...]
+    stations: tuple[str, ...] = ()
+
+
+class Finding(Frozen):
+    """A closure and how far it is proved."""
+
+    status: Status
+    closed_links: tuple[tuple[str, str], ...]
+    closed_link_ids: tuple[str | None, ...] = Field(description="From the links file, in the same order.")
+    closed_elements: tuple[ClosedElement, ...]
+    harm: float
+    bound: float | None = Field(description="No closure in the budget does more harm; null if unknown.")
+    gap: float | None = Field(description="(bound − harm) / (harm − normal_harm).")
+    disconnected: float
+
+
+class Summary(Finding):
+    """The answer in figures."""
+
+    format_version: Literal[1] = 1
+    name: str | None = None
+    n: int | None = Field(description="The budget; null for a closure that was named.")
+    measure: str
+    solver: str | None
+    normal_harm: float
+    objective: float
+    routing: float
+    train_cost: float
+    cancellation_cost: float
+    passengers: PassengerTotals
+    trains: TrainTotals
+    demand_estimated: bool
+    flows_gap: float | None = Field(description="0 if the flows are proved best; null if not optimised.")
+    retiming_gap: float | None = Field(description="0 if the delay is proved least; null if unknown.")
+    alternatives: tuple[Finding, ...] = Field((), description="The next worst closures that really differ.")
+    notes: tuple[Note, ...] = ()
+    statistics: dict[str, float] = Field({}, description="The solver's counts; the keys may change.")
+    seconds: dict[str, float] = Field({}, description="Time per stage; the keys may change.")
+
+
+class PairTable(Table):
+    """One row per pair. Stations are positions in `network.stations`; null minutes mean no route."""
+
+    origin: IntColumn
+    destination: IntColumn
+    passengers: FloatColumn
+    normal_minutes: FloatColumn
+    minutes: FloatColumn
+    transported: FloatColumn
+
+
+class ArcTable(Table):
+    """One row per direction: row 2i runs from → to on `network.links[i]`, row 2i + 1 runs back."""
+
+    normal_minutes: FloatColumn = Field(description="Passenger time whenever a train runs.")
+    minutes: FloatColumn = Field(description="Passenger time under the closure; null if nothing runs.")
+    capacity: FloatColumn = Field(description="Trains in the period; null if unlimited.")
+    normal_seats: FloatColumn
+    seats: FloatColumn
+    normal_demand: FloatColumn = Field(description="Passengers on their usual routes, whatever the seats.")
+    demand: FloatColumn = Field(description="The same, with broken routes moved to the fastest open one.")
+    load: FloatColumn = Field(description="Passengers carried under the closure.")
+
+
+class RouteSteps(Table):
+    """Routes share their first steps: each step is an arc and the step before it, or −1."""
+
+    previous: IntColumn
+    arc: IntColumn
+
+
+class RouteTable(Table):
+    """One row per route: its last step, its row in the pair table, and its share of that pair."""
+
+    steps: RouteSteps
+    last_step: IntColumn
+    pair: IntColumn
+    share: FloatColumn
+
+
+class SavedResult(Summary):
+    """All that is needed to rebuild the report and to verify the answer."""
+
+    settings: dict[str, JsonValue] = Field(description="The study, with every plugin's options filled in.")
+    network: Network
+    planned: Timetable = Field(description="With a call at every station that a train passes.")
+    runs: tuple[Run, ...] = Field(description="The adjusted timetable.")
+    pairs: PairTable
+    arcs: ArcTable
+    usual_routes: RouteTable
+    flows: RouteTable

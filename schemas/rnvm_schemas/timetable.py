@@ -1,0 +1,84 @@
+"""Trains and their calls. Times are seconds from the start of the service day, and may pass 24 hours."""
+
+import datetime
+import operator
+from collections import Counter
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from rnvm_schemas.base import Frozen, Id, NonNegative
+
+
+class Calls(Frozen):
+    """Parallel columns, one entry per call. Leg `i` runs from call `i` to call `i + 1`."""
+
+    stations: tuple[str, ...] = Field(min_length=2)
+    arrivals: tuple[int, ...]
+    departures: tuple[int, ...]
+    boarding: tuple[bool, ...] = Field(description="A call with neither boarding nor alighting is a pass.")
+    alighting: tuple[bool, ...]
+
+    @model_validator(mode="after")
+    def _same_length(self) -> Self:
+        columns = (self.arrivals, self.departures, self.boarding, self.alighting)
+        if any(len(column) != len(self.stations) for column in columns):
+            raise ValueError("the columns of calls differ in length")
+        return self
+
+    @property
+    def legs(self) -> list[tuple[str, str]]:
+        """The stations at the ends of each leg."""
+        return list(zip(self.stations, self.stations[1:], strict=False))
+
+    @property
+    def running_minutes(self) -> float:
+        """Time on the move, without dwells."""
+        return (sum(self.arrivals[1:]) - sum(self.departures[:-1])) / 60
+
+
+class Train(Calls):
+    """One planned trip of a train or aircraft."""
+
+    id: Id
+    route: str = ""
+    agency: str = ""
+    name: str = ""
+    seats: NonNegative | None = Field(None, description="None takes the study's default.")
+    cost_per_minute: NonNegative = 1.0
+    reroutable: bool = False
+
+    @model_validator(mode="after")
+    def _moves_forward(self) -> Self:
+        if any(map(operator.gt, self.arrivals, self.departures)) or any(
+            map(operator.gt, self.departures, self.arrivals[1:])
+        ):
+            raise ValueError(f"train '{self.id}' goes back in time")
+        if any(map(operator.eq, self.stations, self.stations[1:])):
+            raise ValueError(f"train '{self.id}' calls at one station twice in a row")
+        return self
+
+
+class Run(Calls):
+    """What runs under a closure: a whole train, a part of it, its diversion, or a bus in its place."""
+
+    train: Id
+    kind: Literal["whole", "short_turned", "rerouted", "bus"]
+    first_call: int = Field(0, ge=0, description="The call of the planned train at which this run starts.")
+    seats: NonNegative
+
+
+class Timetable(Frozen):
+    """The trains of one period."""
+
+    trains: tuple[Train, ...]
+    date: datetime.date | None = None
+    window: tuple[int, int] | None = Field(None, description="The trains start in [first, second).")
+    timezone: str | None = None
+
+    @model_validator(mode="after")
+    def _unique_ids(self) -> Self:
+        repeated = [id for id, count in Counter(train.id for train in self.trains).items() if count > 1]
+        if repeated:
+            raise ValueError(f"train ids are used twice: {', '.join(repeated[:10])}")
+        return self
