@@ -1,0 +1,56 @@
+"""Finds, and proves, the closure that hurts passengers most.
+
+What is listed here, in `rnvm_core.plugin` and in `rnvm_core.testing` is public. Other modules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rnvm_core.errors import InputError, PluginError
+    from rnvm_core.orchestrator import assess, evaluate
+    from rnvm_core.output import write_report
+    from rnvm_core.ranking import rank
+    from rnvm_core.result import Result
+    from rnvm_core.study import Study, load_study
+    from rnvm_core.sweeps import sweep
+    from rnvm_core.verification import verify
+
+# Imported on first use, so that `rnvm --help` does not wait for NumPy.
+_MODULES = {
+    "InputError": "errors",
+    "PluginError": "errors",
+    "Result": "result",
+    "Study": "study",
+    "assess": "orchestrator",
+    "evaluate": "orchestrator",
+    "load_study": "study",
+    "rank": "ranking",
+    "sweep": "sweeps",
+    "verify": "verification",
+    "write_report": "output",
+}
+
+__all__ = [
+    "InputError",
+    "PluginError",
+    "Result",
+    "Study",
+    "assess",
+    "evaluate",
+    "load_study",
+    "rank",
+    "sweep",
+    "verify",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'rnvm_core' has no attribute '{name}'")
+    return getattr(import_module(f"rnvm_core.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

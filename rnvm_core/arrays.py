@@ -1,0 +1,50 @@
+"""Array types, and the two ways in which hot loops are sped up."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Bools = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+
+CORES = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+def ints(values: Any) -> Ints:
+    """A fresh int32 array. Kernels compile once per array type, so all indices share this one."""
+    return np.array(values, dtype=np.int32, order="C")
+
+
+def offsets(keys: NDArray[Any], count: int) -> Ints:
+    """Where each of `count` keys starts among the sorted `keys`, and where the last one ends."""
+    return ints(np.concatenate([[0], np.cumsum(np.bincount(keys, minlength=count))]))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compiles on first use, keeps the machine code on disk, and lets other threads run meanwhile."""
+    import numba
+
+    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    # Keyed by process, as threads do not survive a fork.
+    return ThreadPoolExecutor(CORES, thread_name_prefix="rnvm")
+
+
+def in_parallel(work: Callable[[_Item], _Outcome], items: Iterable[_Item], size: int) -> list[_Outcome]:
+    """Maps a kernel call over the cores, if `size` (about its number of steps in all) repays the hand-over."""
+    if CORES == 1 or size < 50_000:
+        return [work(item) for item in items]
+    return list(_pool(os.getpid()).map(work, items))

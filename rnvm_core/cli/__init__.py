@@ -1,0 +1,73 @@
+"""The `rnvm` command. Each command's module has `add_arguments` and `run`, and imports the rest late."""
+
+import argparse
+import os
+import sys
+import time
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+
+from rnvm_core.errors import InputError, PluginError, blamed
+
+_COMMANDS = (
+    "assess",
+    "evaluate",
+    "rank",
+    "sweep",
+    "network",
+    "init",
+    "report",
+    "verify",
+    "plugins",
+)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rnvm",
+        description="Finds, and proves, the closure of links that hurts passengers most.",
+        epilog="Try: rnvm assess example:dutch -n 3",
+        allow_abbrev=False,
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name in _COMMANDS:
+        module = import_module(f"rnvm_core.cli.{name}")
+        command = commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Returns 0 with a result, 2 for bad input or a failing plugin, 130 if stopped before any result."""
+    arguments = build_parser().parse_args(argv, argparse.Namespace(started=time.monotonic()))
+    verbose = getattr(arguments, "verbose", False)
+    if verbose:
+        from rnvm_core.log import logger
+
+        logger.enable("rnvm_core")
+        logger.enable("rnvm_plugins")
+    try:
+        return arguments.run(arguments) or 0
+    except (InputError, PluginError) as error:
+        message = str(error)
+    except KeyboardInterrupt:
+        print("rnvm: interrupted.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except Exception as error:
+        if verbose or not blamed(error):
+            raise
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        message = (
+            f"{blamed(error)} failed: {type(error).__name__}: {error} "
+            f"({frame.filename}, line {frame.lineno}). --verbose shows the calls that led there."
+        )
+    print("\n".join(f"rnvm: error: {line}" for line in message.splitlines()), file=sys.stderr)
+    return 2

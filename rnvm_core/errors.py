@@ -1,0 +1,74 @@
+"""The errors that users meet, and the wording that they share."""
+
+import difflib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+_MOST_FAULTS = 25
+_BLAME = "raised in "
+
+
+class InputError(Exception):
+    """Bad input. Takes one message per fault; each names the file, the row and the cause."""
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.args[:_MOST_FAULTS]]
+        if len(self.args) > _MOST_FAULTS:
+            lines.append(f"... and {len(self.args) - _MOST_FAULTS:,} more")
+        return "\n".join(lines)
+
+
+class PluginError(Exception):
+    """A plugin cannot be loaded, or broke its contract. The message names it."""
+
+
+def near_match(text: str, known: Iterable[str]) -> str:
+    """A sentence to append to an error, or "" if nothing in `known` is close to `text`."""
+    by_folded = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(text.casefold(), by_folded, n=2, cutoff=0.6)
+    return f" Did you mean {' or '.join(repr(by_folded[name]) for name in close)}?" if close else ""
+
+
+def missing_file(path: Path) -> str:
+    """The message for a path that does not exist, with a near match from its folder."""
+    beside = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    return f"{path}: no such file.{near_match(path.name, beside)}"
+
+
+def validation_faults(errors: Iterable[Mapping[str, Any]], where: str, keys: Iterable[str] = ()) -> list[str]:
+    """Pydantic's `errors()` as plain messages. `keys` are offered in place of an unknown one."""
+    faults, known = [], list(keys)
+    for error in errors:
+        key = ".".join(str(part + 1 if isinstance(part, int) else part) for part in error["loc"])
+        if error["type"] == "extra_forbidden":
+            cause = f"unknown key '{key}'.{near_match(str(error['loc'][-1]), known)}"
+        elif error["type"] == "missing":
+            cause = f"'{key}' is missing."
+        else:
+            cause = error["msg"].removeprefix("Value error, ")
+            if isinstance(error["input"], str | int | float):
+                cause += f" (got {error['input']!r})"
+            cause = f"{key}: {cause}" if key else cause
+        faults.append(f"{where}: {cause}")
+    return faults
+
+
+@contextmanager
+def blame(label: str) -> Iterator[None]:
+    """Lets an exception from a plugin through as itself, with a note that names the plugin."""
+    try:
+        yield
+    except (InputError, PluginError):
+        raise
+    except Exception as error:
+        if blamed(error) is None:
+            error.add_note(_BLAME + label)
+        raise
+
+
+def blamed(error: BaseException) -> str | None:
+    """The plugin that `blame` saw this exception leave."""
+    notes: list[str] = getattr(error, "__notes__", [])
+    return next((note.removeprefix(_BLAME) for note in notes if note.startswith(_BLAME)), None)

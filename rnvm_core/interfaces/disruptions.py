@@ -1,0 +1,29 @@
+"""Disruption models say what can fail."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rnvm_core.case import Case
+from rnvm_core.interfaces.base import Plugin
+
+
+@dataclass(frozen=True)
+class Element:
+    """Something that fails as a whole, and so closes `links` (positions in `case.track.links`)."""
+
+    id: str
+    name: str
+    links: tuple[int, ...]
+    cost: float = 1.0
+    """What it takes from the budget `n`."""
+    stations: tuple[str, ...] = ()
+    """Stations that reports show as closed."""
+
+
+class Disruption(Plugin):
+    kind = "disruption model"
+
+    @abstractmethod
+    def elements(self, case: Case) -> Iterable[Element]:
+        """All that may fail. Elements may share links."""

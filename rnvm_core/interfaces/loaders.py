@@ -1,0 +1,78 @@
+"""Loaders turn files into schemas. Aliases are read first, then the timetable, links and demand."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from rnvm_core.interfaces.base import Plugin
+from rnvm_schemas import Dataset, Demand, Network, Note
+
+
+class Alias(NamedTuple):
+    """Another name for a station, or a stop to merge into it. `where` gives the file and row."""
+
+    alias: str
+    station: str
+    where: str
+
+
+@dataclass
+class Reading:
+    """What a loader is told, and where it says what it assumed, repaired or left out."""
+
+    folder: Path = field(default_factory=Path)
+    """Paths among a loader's options are relative to this."""
+    aliases: tuple[Alias, ...] = ()
+    has_links: bool = False
+    """The study has a links file, so the track need not be inferred."""
+    notes: list[Note] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        self.notes.append(Note(text=text))
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Note(text=text, level="warning"))
+
+
+class Loader(Plugin):
+    """The base of the four kinds of loader."""
+
+    @classmethod
+    def accepts(cls, path: Path) -> bool:
+        """Whether the file or folder is this loader's, for a study that names no loader."""
+        return False
+
+
+class AliasLoader(Loader):
+    kind = "alias loader"
+
+    @abstractmethod
+    def load(self, path: Path, reading: Reading) -> list[Alias]: ...
+
+
+class TimetableLoader(Loader):
+    kind = "timetable loader"
+
+    @abstractmethod
+    def load(self, path: Path, reading: Reading) -> Dataset:
+        """Stations and trains, links unless `reading.has_links`, and demand if the format has it.
+
+        Trains may skip stations. Stations that no train, link or passenger uses are dropped later.
+        """
+
+
+class LinksLoader(Loader):
+    kind = "links loader"
+
+    @abstractmethod
+    def load(self, path: Path, dataset: Dataset, reading: Reading) -> Network:
+        """The dataset's stations, with these links in place of its own."""
+
+
+class DemandLoader(Loader):
+    kind = "demand loader"
+
+    @abstractmethod
+    def load(self, path: Path | None, dataset: Dataset, reading: Reading) -> Demand:
+        """The demand. `path` is None if the study names no file, which suits a model."""

@@ -1,0 +1,41 @@
+"""Where passengers travel, on a normal day and under a closure."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from rnvm_core.case import Case
+from rnvm_core.clock import Clock
+from rnvm_core.interfaces.base import Plugin
+from rnvm_core.routes import Routes
+from rnvm_core.service import Service
+from rnvm_schemas import Run
+
+
+@dataclass(frozen=True)
+class Flows:
+    """Who is carried: on served arcs, within seats, the shares of a pair adding up to at most 1."""
+
+    routes: Routes
+    gap: float | None = None
+    """How far `routing` may be below its maximum, as a fraction; None if that was not the aim."""
+
+
+class RouteChoice(Plugin):
+    kind = "route choice"
+
+    @abstractmethod
+    def usual_routes(self, case: Case) -> Routes:
+        """Routes over arcs served on a normal day. The shares of each served pair add up to 1."""
+
+    def flows(self, case: Case, service: Service, runs: Sequence[Run], clock: Clock) -> Flows | None:
+        """The flows under a closure, given its adjusted timetable; None leaves them to the assignment."""
+        return None
+
+
+class Assignment(Plugin):
+    kind = "assignment"
+
+    @abstractmethod
+    def assign(self, case: Case, service: Service, clock: Clock) -> Flows:
+        """Feasible flows, also when the clock runs out."""

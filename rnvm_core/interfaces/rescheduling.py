@@ -1,0 +1,91 @@
+"""What trains do under a closure."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+from pydantic import Field
+
+from rnvm_core.arrays import Floats
+from rnvm_core.case import Case
+from rnvm_core.clock import Clock
+from rnvm_core.interfaces.base import Plugin
+from rnvm_schemas import Run, Train
+
+Closed = frozenset[tuple[str, str]]
+"""Closed links as pairs of station ids, in both directions."""
+
+
+class Bus(NamedTuple):
+    """A replacement vehicle, which may run along closed links."""
+
+    seats: float
+    slowdown: float
+    """Its time on a link, as a multiple (at least 1) of the train's."""
+
+
+class Part(NamedTuple):
+    """A stretch of a train's route that runs, from call `first` to call `last`."""
+
+    first: int
+    last: int
+    bus: Bus | None = None
+
+
+class Rule(Plugin):
+    """Decides which parts of a train run. It is asked about each train whose route has a closed link."""
+
+    kind = "rule"
+
+    def prepare(self, case: Case) -> Self:
+        """The rule, ready for this network. The place to look up station names."""
+        return self
+
+    @abstractmethod
+    def apply(self, train: Train, parts: Sequence[Part], closed: Closed) -> Iterable[Part]:
+        """What runs, given the `parts` that earlier rules left. Parts that touch are joined afterwards."""
+
+    def sections(self, train: Train) -> Iterable[tuple[int, int]]:
+        """A promise that speeds up the proof, as (first call, last call) pairs.
+
+        `apply` keeps a section running if its links are open and one of the parts that it is given covers it.
+        """
+        return [(0, len(train.stations) - 1)]
+
+    def replacements(self, train: Train) -> Mapping[int, float]:
+        """A promise for buses: legs that `apply` serves whatever is closed, each with its worst slowdown."""
+        return {}
+
+
+class Rerouter(Plugin):
+    """Diverts or cancels the reroutable trains whose route has a closed link."""
+
+    kind = "rerouter"
+
+    detour_factor: float = Field(2.0, ge=0, description="u: cancelling costs this many planned runs.")
+
+    @abstractmethod
+    def reroute(self, case: Case, trains: Sequence[int], room: Floats) -> Mapping[int, Train | None]:
+        """Each of `trains` (positions in `case.trains`) on its new way, or None if it is cancelled.
+
+        `room` is how many more trains each arc takes: 0 if closed. A diverted train has a call at every
+        station that it passes. The same question must always get the same answer, as harm depends on it.
+        """
+
+
+@dataclass(frozen=True)
+class Retimed:
+    """The runs, in the order given, with their new times."""
+
+    runs: Sequence[Run]
+    gap: float | None = None
+    """How far the total delay may be above its minimum, as a fraction; None if unknown."""
+
+
+class Retimer(Plugin):
+    kind = "retimer"
+
+    @abstractmethod
+    def retime(self, case: Case, runs: Sequence[Run], clock: Clock) -> Retimed:
+        """A conflict-free timetable, also when the clock runs out."""

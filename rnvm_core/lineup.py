@@ -1,0 +1,86 @@
+"""The plugins that a study's settings choose, built with their options."""
+
+import json
+from functools import cached_property
+from typing import Any
+
+from pydantic_core import to_json
+
+from rnvm_core.case import Case
+from rnvm_core.errors import InputError, PluginError, blame
+from rnvm_core.fleet import select_trains
+from rnvm_core.interfaces.base import Plugin
+from rnvm_core.interfaces.disruptions import Disruption
+from rnvm_core.interfaces.measures import Measure
+from rnvm_core.interfaces.passengers import Assignment, RouteChoice
+from rnvm_core.interfaces.rescheduling import Rerouter, Retimer, Rule
+from rnvm_core.interfaces.solvers import Solver
+from rnvm_core.registry import Registry
+from rnvm_core.settings import CHOICES
+from rnvm_schemas import StudyFile
+from rnvm_schemas.study import Choice
+
+
+class Lineup:
+    """One attribute per choice in the study file, under the same name."""
+
+    def __init__(self, settings: StudyFile, registry: Registry, where: str) -> None:
+        self._settings, self._registry, self._where = settings, registry, where
+        self.loaders: dict[str, Plugin] = {}
+        self.disruption: Disruption = self._build(Disruption, settings.disruption)
+        self.route_choice: RouteChoice = self._build(RouteChoice, settings.route_choice)
+        self.turning: Rule = self._build(Rule, settings.turning)
+        self.rules: list[Rule] = [self._build(Rule, choice) for choice in settings.rules]
+        self.rerouting: Rerouter = self._build(Rerouter, settings.rerouting)
+        self.retiming: Retimer = self._build(Retimer, settings.retiming)
+        self.assignment: Assignment = self._build(Assignment, settings.assignment)
+        self.measure: Measure = self._build(Measure, settings.measure)
+        self.solver: Solver = self._build(Solver, settings.solver)
+
+    def _build(self, kind: Any, choice: Choice) -> Any:
+        if choice._instance is None:
+            return self._registry.build(kind, choice.name, choice.options, self._where)
+        if not isinstance(choice._instance, kind):
+            raise InputError(f"{self._where}: {choice._instance.label()} is not a {kind.kind}.")
+        return choice._instance
+
+    def chains(self, case: Case) -> list[tuple[Rule, ...]]:
+        """Per train: its rules, in order and ready for this case. Reroutable trains have none."""
+        first = self._prepared(self.turning, case)
+        chains: list[tuple[Rule, ...]] = [() if train.reroutable else (first,) for train in case.trains]
+        for choice, rule in zip(self._settings.rules, self.rules, strict=True):
+            where = f"{self._where}: {rule.label()}"
+            chosen = [train for train in select_trains(case.trains, choice, where) if chains[train]]
+            if not chosen:
+                raise InputError(f"{where} has no effect: its trains are all reroutable, and so never turn.")
+            rule = self._prepared(rule, case)
+            for train in chosen:
+                chains[train] += (rule,)
+        if self._settings.rerouting.options and all(chains):
+            raise InputError(f"{self._where}: 'rerouting' has no effect, as no train is reroutable.")
+        return chains
+
+    @staticmethod
+    def _prepared(rule: Rule, case: Case) -> Rule:
+        with blame(rule.label()):
+            prepared = rule.prepare(case)
+        if not isinstance(prepared, Rule):
+            raise PluginError(f"{rule.label()}: `prepare` must return the rule.")
+        return prepared
+
+    def in_use(self) -> list[Plugin]:
+        return [*self.loaders.values(), *self.rules, *(getattr(self, key) for key in CHOICES)]
+
+    @cached_property
+    def spelled_out(self) -> dict[str, Any]:
+        """The settings as JSON values, with every plugin's options filled in."""
+        settings = self._settings.model_dump(exclude={"rules", *CHOICES})
+        for key in CHOICES:
+            settings[key] = {"name": getattr(self, key).name, **dict(getattr(self, key))}
+        settings["rules"] = [
+            {**choice.model_dump(), **dict(rule)}
+            for choice, rule in zip(self._settings.rules, self.rules, strict=True)
+        ]
+        for key, loader in self.loaders.items():
+            settings[key] = {**(settings[key] or {}), "loader": loader.name, **dict(loader)}
+        return json.loads(to_json(settings, fallback=repr, inf_nan_mode="strings"))

@@ -1,0 +1,155 @@
+"""The two main jobs: search, respond, and put the result together."""
+
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rnvm_core.clock import Clock
+from rnvm_core.diagnosis import diagnose
+from rnvm_core.errors import InputError
+from rnvm_core.interfaces.disruptions import Element
+from rnvm_core.interfaces.solvers import Answer
+from rnvm_core.log import logger
+from rnvm_core.response import respond
+from rnvm_core.result import Result
+from rnvm_core.search import Progress, find_worst
+from rnvm_core.service import Service
+from rnvm_core.study import Closing, Study
+from rnvm_schemas.result import ClosedElement, Finding, Status
+
+# After Ctrl-C the response still gets this many seconds to improve.
+_GRACE = 1.5
+_SEARCH_KEYS = ("n", "gap", "solver")
+
+
+def assess(
+    study: Study, n: int | None = None, *, top: int = 1, progress: Progress | None = None, **settings: Any
+) -> Result:
+    """The worst closure of at most `n` elements, and the response to it.
+
+    `top` above 1 adds the next worst closures that really differ. `progress` is called with the best harm so
+    far and its bound. `settings` override the study's, as in `load_study`.
+    """
+    started = time.monotonic()
+    study = study.replace(n=n, **settings)
+    if settings.get("gap") is not None:
+        refuse_idle_gap(study)
+    return run_assessment(study, top, progress, started)
+
+
+def evaluate(study: Study, close: Iterable[Closing] = (), **settings: Any) -> Result:
+    """The response to closing these links ("A:B" or a pair of stations), stations or groups."""
+    started = time.monotonic()
+    if idle := [key for key in _SEARCH_KEYS if settings.get(key) is not None]:
+        raise InputError(f"evaluate does not search, so '{idle[0]}' has no effect.")
+    return run_evaluation(study.replace(**settings), close, started)
+
+
+def refuse_idle_gap(study: Study) -> None:
+    if not study.plugins.solver.exact:
+        raise InputError(f"'gap' has no effect: {study.plugins.solver.label()} proves nothing.")
+
+
+def run_assessment(study: Study, top: int, progress: Progress | None, started: float) -> Result:
+    """`assess`, with the time limit counted from `started` on the monotonic clock."""
+    if top < 1:
+        raise InputError(f"'top' must be at least 1 (got {top}).")
+    clock, seconds = _clock(study, started), {"load": time.monotonic() - started}
+    with clock.catching_ctrl_c():
+        began = time.monotonic()
+        logger.info("{} usual routes; a normal day scores {:.2f}", len(study.usual_routes), study.normal_harm)
+        seconds["usual_routes"] = (prepared := time.monotonic()) - began
+        # The response goes over all routes a few times, so it takes about in step with listing them.
+        reserve = min(0.3 * clock.remaining, 0.5 + 3 * seconds["usual_routes"])
+        found = find_worst(study, top, clock.within(clock.remaining - reserve), progress or (lambda *_: None))
+        seconds["search"] = time.monotonic() - prepared
+        described = [
+            _describe(study, [study.elements[at] for at in answer.closure], status, answer.bound)
+            for answer, status in found
+        ]
+        finding, service = described[0]
+        logger.info("{}: harm {:.2f}, bound {}", finding.status, finding.harm, finding.bound)
+        return _result(
+            study, finding, service, clock, seconds, found[0][0], tuple(other for other, _ in described[1:])
+        )
+
+
+def run_evaluation(study: Study, close: Iterable[Closing], started: float) -> Result:
+    """`evaluate`, with the time limit counted from `started` on the monotonic clock."""
+    clock, seconds = _clock(study, started), {"load": time.monotonic() - started}
+    with clock.catching_ctrl_c():
+        began = time.monotonic()
+        finding, service = _describe(study, study.find(close), "evaluated", None)
+        seconds["usual_routes"] = time.monotonic() - began
+        return _result(study, finding, service, clock, seconds, None, ())
+
+
+def _clock(study: Study, started: float) -> Clock:
+    limit = study.settings.time_limit
+    return Clock(None if limit is None else limit - (time.monotonic() - started))
+
+
+def _describe(
+    study: Study, elements: Sequence[Element], status: Status, bound: float | None
+) -> tuple[Finding, Service]:
+    case, ends = study.case, study.case.track.arc_ends
+    service = study.service((link for element in elements for link in element.links), check=True)
+    harm = study.harm_of_service(service)
+    rise, gap = harm - study.normal_harm, None
+    if bound is not None and (bound <= harm or rise > 0):
+        gap = 0.0 if bound <= harm else (bound - harm) / rise
+    finding = Finding(
+        status=status,
+        closed_links=tuple(ends[2 * link] for link in service.closed_links),
+        closed_link_ids=tuple(case.track.links[link].id for link in service.closed_links),
+        closed_elements=tuple(
+            ClosedElement(
+                id=element.id,
+                name=element.name,
+                cost=element.cost,
+                links=tuple(ends[2 * link] for link in element.links),
+                stations=element.stations,
+            )
+            for element in elements
+        ),
+        harm=harm,
+        bound=bound,
+        gap=gap,
+        disconnected=float(np.sum(case.served_passengers[~case.connected(service.served)])),
+    )
+    return finding, service
+
+
+def _result(
+    study: Study,
+    finding: Finding,
+    service: Service,
+    clock: Clock,
+    seconds: dict[str, float],
+    answer: Answer | None,
+    alternatives: tuple[Finding, ...],
+) -> Result:
+    case, settings = study.case, study.settings
+    solved = (answer.flows, answer.retimed) if answer else (None, None)
+    response = respond(study, service, Clock(_GRACE) if clock.interrupted else clock, seconds, *solved)
+    reply = response["routing"] - response["train_cost"] - response["cancellation_cost"]
+    return Result(
+        **dict(finding),
+        **response,
+        name=settings.name,
+        n=settings.n if answer else None,
+        measure=study.plugins.measure.name,
+        solver=study.plugins.solver.name if answer else None,
+        normal_harm=study.normal_harm,
+        objective=finding.harm + settings.response_weight * reply,
+        demand_estimated=case.demand_estimated,
+        alternatives=alternatives,
+        notes=diagnose(case),
+        statistics=dict(answer.statistics) if answer else {},
+        seconds=seconds,
+        settings=study.plugins.spelled_out,
+        network=case.track.network,
+        planned=case.timetable,
+    )
