@@ -1,0 +1,1 @@
+"""The built-in plugins. Each package registers through the `rnvm` entry-point group."""

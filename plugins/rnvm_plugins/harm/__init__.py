@@ -1,0 +1,11 @@
+"""Measures of harm."""
+
+from rnvm_core.plugin import Measure, hookimpl
+
+
+@hookimpl
+def rnvm_measures() -> list[type[Measure]]:
+    from rnvm_plugins.harm.delay import Delay
+    from rnvm_plugins.harm.rnvm import Rnvm
+
+    return [Rnvm, Delay]

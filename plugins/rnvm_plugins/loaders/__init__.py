@@ -1,0 +1,8 @@
+"""Readers of timetables, links, aliases and demand."""
+
+from rnvm_core.plugin import hookimpl
+
+
+@hookimpl
+def rnvm_loaders() -> list[type]:
+    return []

@@ -1,0 +1,12 @@
+"""What trains do under a closure."""
+
+from rnvm_core.plugin import Rerouter, Retimer, Rule, hookimpl
+
+
+@hookimpl
+def rnvm_rescheduling() -> list[type[Rule | Rerouter | Retimer]]:
+    from rnvm_plugins.rescheduling.cheapest_way import CheapestWay
+    from rnvm_plugins.rescheduling.least_delay import LeastDelay
+    from rnvm_plugins.rescheduling.short_turn import ShortTurn
+
+    return [ShortTurn, CheapestWay, LeastDelay]

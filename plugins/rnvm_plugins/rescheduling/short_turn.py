@@ -1,0 +1,24 @@
+"""Short-turning (Eq. 7–10)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rnvm_core.plugin import Closed, Part, Rule
+from rnvm_schemas import Train
+
+
+class ShortTurn(Rule):
+    """The train turns on both sides of each closed link, and all its other parts run."""
+
+    name = "short_turn"
+
+    def apply(self, train: Train, parts: Sequence[Part], closed: Closed) -> Iterator[Part]:
+        blocked = [leg for leg, link in enumerate(train.legs) if link in closed]
+        for first, last, bus in parts:
+            for leg in blocked:
+                if first <= leg < last and not bus:
+                    yield Part(first, leg)
+                    first = leg + 1
+            yield Part(first, last, bus)
+
+    def sections(self, train: Train) -> Iterable[tuple[int, int]]:
+        return [(leg, leg + 1) for leg in range(len(train.stations) - 1)]
