@@ -5,4 +5,6 @@ from rnvm_core.plugin import hookimpl
 
 @hookimpl
 def rnvm_loaders() -> list[type]:
-    return []
+    from rnvm_plugins.loaders.simple import AliasTable, DemandTable, Gravity, LinksTable
+
+    return [AliasTable, DemandTable, Gravity, LinksTable]
