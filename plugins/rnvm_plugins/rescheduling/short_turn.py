@@ -12,13 +12,24 @@ class ShortTurn(Rule):
     name = "short_turn"
 
     def apply(self, train: Train, parts: Sequence[Part], closed: Closed) -> Iterator[Part]:
-        blocked = [leg for leg, link in enumerate(train.legs) if link in closed]
-        for first, last, bus in parts:
-            for leg in blocked:
-                if first <= leg < last and not bus:
-                    yield Part(first, leg)
-                    first = leg + 1
-            yield Part(first, last, bus)
+        return open_parts(train, parts, closed)
 
     def sections(self, train: Train) -> Iterable[tuple[int, int]]:
-        return [(leg, leg + 1) for leg in range(len(train.stations) - 1)]
+        return each_leg(train)
+
+
+def open_parts(train: Train, parts: Sequence[Part], closed: Closed) -> Iterator[Part]:
+    """The parts, split at closed links. A rule that starts from these can also be the first of a train."""
+    blocked = [leg for leg, link in enumerate(train.legs) if link in closed]
+    for first, last, bus in parts:
+        for leg in blocked:
+            if first <= leg < last and not bus:
+                if first < leg:
+                    yield Part(first, leg)
+                first = leg + 1
+        if first < last:
+            yield Part(first, last, bus)
+
+
+def each_leg(train: Train) -> list[tuple[int, int]]:
+    return [(leg, leg + 1) for leg in range(len(train.stations) - 1)]

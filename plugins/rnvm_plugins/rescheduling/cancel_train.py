@@ -1,0 +1,15 @@
+"""No short-turning at all."""
+
+from collections.abc import Sequence
+
+from rnvm_core.plugin import Closed, Part, Rule
+from rnvm_schemas import Train
+
+
+class CancelTrain(Rule):
+    """A train with a closed link anywhere on its route is cancelled from end to end, as flights are."""
+
+    name = "cancel_train"
+
+    def apply(self, train: Train, parts: Sequence[Part], closed: Closed) -> list[Part]:
+        return [part for part in parts if part.bus]
