@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,19 +31,17 @@ def collect_promises(dispatcher: Dispatcher) -> Promises:
     needs: list[set[frozenset[int]]] = [set() for _ in case.minutes]
     bus_minutes = np.full(len(case.minutes), np.inf)
     for train, arcs, chain in zip(case.trains, case.train_arcs, dispatcher.chains, strict=True):
-        stretches = _sure_stretches(chain, train)
-        alone[arcs[[first for first, last in stretches if last == first + 1]]] = True
-        for first, last in stretches:
+        sure = _sure_stretches(chain, train)
+        alone[arcs[[first for _, (first, last) in sure if last == first + 1]]] = True
+        for served, (first, last) in sure:
             if last > first + 1:
                 links = frozenset((arcs[first:last] // 2).tolist())
-                for arc in arcs[first:last].tolist():
+                for arc in arcs[served[0] : served[1]].tolist():
                     needs[arc].add(links)
         # A later rule could take away a train that the bus was counting on.
         for rule in chain[-1:]:
-            with blame(rule.label()):
-                for leg, slowdown in rule.replacements(train).items():
-                    arc = arcs[leg]
-                    bus_minutes[arc] = min(bus_minutes[arc], case.minutes[arc] * max(slowdown, 1.0))
+            for leg, slowdown in _replacements(rule, train).items():
+                bus_minutes[arcs[leg]] = min(bus_minutes[arcs[leg]], case.minutes[arcs[leg]] * slowdown)
     sections = [[frozenset([arc // 2])] if alone[arc] else _smallest(sets) for arc, sets in enumerate(needs)]
     return Promises(sections, bus_minutes)
 
@@ -63,27 +62,40 @@ def _sections(rule: Rule, train: Train) -> list[Stretch]:
     return sections
 
 
-def _sure_stretches(chain: Sequence[Rule], train: Train) -> list[Stretch]:
-    """Stretches that get through all the rules when open.
+def _replacements(rule: Rule, train: Train) -> dict[int, float]:
+    with blame(rule.label()):
+        promised = dict(rule.replacements(train))
+        legs = len(train.stations) - 1
+        if not all(0 <= leg < legs and 1 <= slowdown < np.inf for leg, slowdown in promised.items()):
+            raise PluginError(
+                f"{rule.label()} promises a bus on a leg that train '{train.id}' does not have, "
+                "or with a slowdown below 1."
+            )
+    return promised
 
-    The last rule keeps a section only if the rules before it left that running, so each section grows to a
-    union of the previous rule's sections, and so on back to the first.
+
+def _sure_stretches(chain: Sequence[Rule], train: Train) -> list[tuple[Stretch, Stretch]]:
+    """Stretches that get through all the rules, each with the stretch around it that must be open.
+
+    The last rule keeps a section only if the rules before it left that running. So what must be open grows
+    to a union of the previous rule's sections, and so on back to the first, while what is served does not.
     """
     whole = (0, len(train.stations) - 1)
-    stretches = _sections(chain[-1], train) if chain else []
+    sure = [(section, section) for section in _sections(chain[-1], train)] if chain else []
     for rule in reversed(chain[:-1]):
-        sections = _sections(rule, train)
-        if not set(sections).issuperset(zip(range(whole[1]), range(1, whole[1] + 1), strict=True)):
-            stretches = sorted({cover for stretch in stretches for cover in _covers(stretch, sections)})
+        sections = sorted(_sections(rule, train), key=lambda section: section[1])
+        if not set(sections).issuperset(pairwise(range(whole[1] + 1))):
+            sure = sorted({(served, wider) for served, needed in sure for wider in _covers(needed, sections)})
     # No rule is asked about a train whose whole route is open.
-    covered = {leg for first, last in stretches for leg in range(first, last)}
-    return stretches if len(covered) == whole[1] else [*stretches, whole]
+    covered = {leg for served, _ in sure for leg in range(*served)}
+    return sure if len(covered) == whole[1] else [*sure, (whole, whole)]
 
 
 def _covers(stretch: Stretch, sections: list[Stretch]) -> Iterable[Stretch]:
+    """The least unbroken unions of `sections`, which are sorted by their end, that contain the stretch."""
     for start, end in sections:
         if start <= stretch[0] < end:
-            for first, last in sorted(sections, key=lambda section: section[1]):
+            for first, last in sections:
                 if start <= first <= end < last and end < stretch[1]:
                     end = last
             if end >= stretch[1]:
@@ -109,9 +121,7 @@ def check_promise(
     for first, last in _sections(rule, train):
         if not runs(left, first, last) and runs(given, first, last) and closed.isdisjoint(legs[first:last]):
             raise broken(first, last)
-    with blame(rule.label()):
-        replacements = rule.replacements(train)
-    for leg, slowdown in replacements.items():
+    for leg, slowdown in _replacements(rule, train).items():
         if not any(
             first <= leg < last and (not bus or bus.slowdown <= slowdown) for first, last, bus in left
         ):
