@@ -1,6 +1,8 @@
 """The errors that users meet, and the wording that they share."""
 
 import difflib
+import sysconfig
+import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +10,10 @@ from typing import Any
 
 _MOST_FAULTS = 25
 _BLAME = "raised in "
+_PLAINER = {
+    "tuple_type": "Input should be a list, in square brackets",
+    "string_type": "Input should be text, in quotes",
+}
 
 
 class InputError(Exception):
@@ -47,7 +53,7 @@ def validation_faults(errors: Iterable[Mapping[str, Any]], where: str, keys: Ite
         elif error["type"] == "missing":
             cause = f"'{key}' is missing."
         else:
-            cause = error["msg"].removeprefix("Value error, ")
+            cause = _PLAINER.get(error["type"]) or error["msg"].removeprefix("Value error, ")
             if isinstance(error["input"], str | int | float):
                 cause += f" (got {error['input']!r})"
             cause = f"{key}: {cause}" if key else cause
@@ -66,6 +72,17 @@ def blame(label: str) -> Iterator[None]:
         if blamed(error) is None:
             error.add_note(_BLAME + label)
         raise
+
+
+def failure(error: BaseException) -> str:
+    """An exception in one line, with the last place on its way that is neither a library nor the core."""
+    if isinstance(error, SyntaxError):
+        return f"SyntaxError: {error.msg} ({error.filename}, line {error.lineno})."
+    others = ("<", str(Path(__file__).parent), sysconfig.get_path("stdlib"), sysconfig.get_path("purelib"))
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if not frame.filename.startswith(others)]
+    place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in (own or frames)[-1:])
+    return f"{type(error).__name__}: {error}{place}."
 
 
 def blamed(error: BaseException) -> str | None:

@@ -15,6 +15,7 @@ from rnvm_core.interfaces.measures import Measure
 from rnvm_core.interfaces.passengers import Assignment, RouteChoice
 from rnvm_core.interfaces.rescheduling import Rerouter, Retimer, Rule
 from rnvm_core.interfaces.solvers import Solver
+from rnvm_core.places import Place
 from rnvm_core.registry import Registry
 from rnvm_core.settings import CHOICES
 from rnvm_schemas import StudyFile
@@ -24,40 +25,51 @@ from rnvm_schemas.study import Choice
 class Lineup:
     """One attribute per choice in the study file, under the same name."""
 
-    def __init__(self, settings: StudyFile, registry: Registry, where: str) -> None:
-        self._settings, self._registry, self._where = settings, registry, where
+    def __init__(self, settings: StudyFile, registry: Registry, place: Place) -> None:
+        self._settings, self._registry, self._place = settings, registry, place
+        self._faults: list[str] = []
         self.loaders: dict[str, Plugin] = {}
-        self.disruption: Disruption = self._build(Disruption, settings.disruption)
-        self.route_choice: RouteChoice = self._build(RouteChoice, settings.route_choice)
-        self.turning: Rule = self._build(Rule, settings.turning)
-        self.rules: list[Rule] = [self._build(Rule, choice) for choice in settings.rules]
-        self.rerouting: Rerouter = self._build(Rerouter, settings.rerouting)
-        self.retiming: Retimer = self._build(Retimer, settings.retiming)
-        self.assignment: Assignment = self._build(Assignment, settings.assignment)
-        self.measure: Measure = self._build(Measure, settings.measure)
-        self.solver: Solver = self._build(Solver, settings.solver)
+        self.disruption: Disruption = self._build(Disruption, "disruption")
+        self.route_choice: RouteChoice = self._build(RouteChoice, "route_choice")
+        self.turning: Rule = self._build(Rule, "turning")
+        self.rules: list[Rule] = [self._build(Rule, "rules", at) for at in range(len(settings.rules))]
+        self.rerouting: Rerouter = self._build(Rerouter, "rerouting")
+        self.retiming: Retimer = self._build(Retimer, "retiming")
+        self.assignment: Assignment = self._build(Assignment, "assignment")
+        self.measure: Measure = self._build(Measure, "measure")
+        self.solver: Solver = self._build(Solver, "solver")
+        if self._faults:
+            raise InputError(*self._faults)
 
-    def _build(self, kind: Any, choice: Choice) -> Any:
-        if choice._instance is None:
-            return self._registry.build(kind, choice.name, choice.options, self._where)
-        if not isinstance(choice._instance, kind):
-            raise InputError(f"{self._where}: {choice._instance.label()} is not a {kind.kind}.")
-        return choice._instance
+    def _build(self, kind: Any, key: str, *index: int) -> Any:
+        choice: Choice = self._settings.rules[index[0]] if index else getattr(self._settings, key)
+        if choice._instance is not None:
+            if not isinstance(choice._instance, kind):
+                self._faults.append(f"settings: {key} takes a {kind.kind}, not {choice._instance.label()}.")
+            return choice._instance
+        try:
+            return self._registry.build(kind, choice.name, choice.options, self._place.at(key, *index))
+        except InputError as error:
+            self._faults += error.args
 
     def chains(self, case: Case) -> list[tuple[Rule, ...]]:
         """Per train: its rules, in order and ready for this case. Reroutable trains have none."""
-        first = self._prepared(self.turning, case)
+        with self._place.at("turning").pointing(self.turning.label()):
+            first = self._prepared(self.turning, case)
         chains: list[tuple[Rule, ...]] = [() if train.reroutable else (first,) for train in case.trains]
-        for choice, rule in zip(self._settings.rules, self.rules, strict=True):
-            where = f"{self._where}: {rule.label()}"
-            chosen = [train for train in select_trains(case.trains, choice, where) if chains[train]]
-            if not chosen:
-                raise InputError(f"{where} has no effect: its trains are all reroutable, and so never turn.")
-            rule = self._prepared(rule, case)
+        for at, (choice, rule) in enumerate(zip(self._settings.rules, self.rules, strict=True)):
+            with self._place.at("rules", at).pointing(rule.label()):
+                chosen = [
+                    train for train in select_trains(case.trains, choice, rule.label()) if chains[train]
+                ]
+                if not chosen:
+                    raise InputError("it has no effect: its trains are all reroutable, and so never turn.")
+                prepared = self._prepared(rule, case)
             for train in chosen:
-                chains[train] += (rule,)
+                chains[train] += (prepared,)
         if self._settings.rerouting.options and all(chains):
-            raise InputError(f"{self._where}: 'rerouting' has no effect, as no train is reroutable.")
+            place = self._place.at("rerouting")
+            raise InputError(f"{place}: 'rerouting' has no effect, as no train is reroutable.")
         return chains
 
     @staticmethod

@@ -31,6 +31,8 @@ class Routes:
     """Per route: a position in `case.pairs`."""
     share: Floats
     """Per route."""
+    notes: tuple[str, ...] = ()
+    """What was assumed or left out in finding them, for the result's notes."""
 
     def __len__(self) -> int:
         return len(self.pair)
@@ -73,6 +75,7 @@ class Routes:
             np.concatenate([part.last_step + shift for part, shift in moved]),
             np.concatenate([part.pair for part in parts]),
             np.concatenate([part.share for part in parts]),
+            tuple(note for part in parts for note in part.notes),
         )
 
     def arcs(self, route: int) -> list[int]:
@@ -131,4 +134,5 @@ class Routes:
             renumbered[self.last_step[chosen]],
             self.pair[chosen],
             self.share[chosen],
+            self.notes,
         )

@@ -1,7 +1,6 @@
 """Reads a study file and lays the caller's settings over it."""
 
 import os
-import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +10,8 @@ from pydantic import ValidationError
 
 from rnvm_core.errors import InputError, missing_file, validation_faults
 from rnvm_core.interfaces.base import Plugin
+from rnvm_core.places import Place, study_text
+from rnvm_core.registry import check_class, with_options
 from rnvm_schemas import StudyFile
 from rnvm_schemas.study import Choice, RuleChoice, TrainGroup
 
@@ -25,7 +26,13 @@ CHOICES = (
     "measure",
     "solver",
 )
-_KEYS = [*StudyFile.model_fields, *TrainGroup.model_fields]
+_HINTS = {
+    "plugin": "A study file never runs code: pass --plugin FILE.py, or install the plugin.",
+    "plugins": "A study file never runs code: pass --plugin FILE.py, or install the plugin.",
+    "date": "It goes in the [timetable] table.",
+    "window": "It goes in the [timetable] table.",
+    "reroute": "Write a [[trains]] table with routes = [...] and reroutable = true.",
+}
 
 
 def read_study_file(path: Path) -> StudyFile:
@@ -33,23 +40,22 @@ def read_study_file(path: Path) -> StudyFile:
     if not path.is_file():
         raise InputError(missing_file(path))
     try:
-        raw = path.read_bytes()
-        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        table = tomllib.loads(text)
+        table = tomllib.loads(study_text(path))
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: not UTF-8. Save the study file as UTF-8.") from None
-    except (tomllib.TOMLDecodeError, OSError) as error:
-        raise InputError(f"{path}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    except tomllib.TOMLDecodeError as error:
+        escape = any(sign in str(error) for sign in ("Unescaped", "hex value"))
+        hint = " Write paths with /, or in single quotes." if escape else ""
+        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
     if table.get("format_version", 1) != 1:
         raise InputError(f"{path}: format_version is {table['format_version']!r}; this rnvm reads 1.")
     try:
         study = StudyFile.model_validate(_with_default_names(table))
     except ValidationError as error:
-        faults = []
-        for fault in error.errors():
-            faults += validation_faults([fault], locate(path, text, fault["loc"]), _KEYS)
-        raise InputError(*faults) from None
+        raise InputError(*_faults(error, Place(path))) from None
     sources = {key: getattr(study, key) for key in SOURCES}
     moved = {
         key: source.model_copy(update={"path": path.parent / source.path.expanduser()})
@@ -70,16 +76,21 @@ def _with_default_names(table: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def locate(path: Path, text: str, keys: tuple[str | int, ...]) -> str:
-    """The file and, as far as it can be found, the line that sets a nested key."""
-    lines, at, found = text.splitlines(), 0, None
-    for key, after in zip(keys, (*keys[1:], None), strict=False):
-        if isinstance(key, str):
-            pattern = re.compile(rf"^[^#]*?(?<![\w-])[\"']?{re.escape(key)}[\"']?\s*[=\].]")
-            hits = [row for row in range(at, len(lines)) if pattern.search(lines[row])]
-            if hits:
-                at = found = hits[min(after if isinstance(after, int) else 0, len(hits) - 1)]
-    return str(path) if found is None else f"{path}, line {found + 1}"
+def _faults(error: ValidationError, place: Place | None) -> list[str]:
+    faults = []
+    for fault in error.errors():
+        keys = fault["loc"]
+        known = TrainGroup.model_fields if len(keys) > 1 else StudyFile.model_fields
+        (text,) = validation_faults([fault], str(place.at(*keys) if place else "settings"), known)
+        if place and fault["type"] == "extra_forbidden":
+            if len(keys) == 1 and keys[0] in _HINTS:
+                text = f"{place.at(*keys)}: unknown key '{keys[0]}'. {_HINTS[str(keys[0])]}"
+            elif keys[-1] in StudyFile.model_fields:
+                text += f" The study's own '{keys[-1]}' goes above the first [table]."
+        elif place and fault["type"] == "tuple_type" and len(keys) == 1 and isinstance(fault["input"], dict):
+            text = f"{place.at(*keys)}: write [[{keys[0]}]], with double brackets, as there can be several."
+        faults.append(text)
+    return faults
 
 
 def override(study: StudyFile, changes: Mapping[str, Any]) -> StudyFile:
@@ -94,9 +105,9 @@ def override(study: StudyFile, changes: Mapping[str, Any]) -> StudyFile:
     for key, value in changes.items():
         if key in SOURCES or key in CHOICES:
             value = _merged(key, getattr(study, key), value)
-        elif key in ("rules", "reports") and isinstance(value, list | tuple):
-            kind = RuleChoice if key == "rules" else Choice
-            value = [_chosen(item, kind) if isinstance(item, Plugin) else item for item in value]
+        elif key in ("rules", "reports"):
+            items = value if isinstance(value, list | tuple) else [value]
+            value = [_listed(item, RuleChoice if key == "rules" else Choice) for item in items]
         values[key] = value
     if period:
         values["timetable"] = {**dict(values.get("timetable") or {}), **period}
@@ -106,11 +117,11 @@ def override(study: StudyFile, changes: Mapping[str, Any]) -> StudyFile:
     try:
         return StudyFile.model_validate(values)
     except ValidationError as error:
-        raise InputError(*validation_faults(error.errors(), "settings", _KEYS)) from None
+        raise InputError(*_faults(error, None)) from None
 
 
 def _merged(key: str, old: Any, new: Any) -> Any:
-    if isinstance(new, Plugin):
+    if _is_plugin(new):
         if key in SOURCES:
             raise InputError(f"settings: {key} takes a path or a table. Pass a loader's class in `plugins`.")
         return _chosen(new, Choice)
@@ -124,14 +135,35 @@ def _merged(key: str, old: Any, new: Any) -> Any:
             return new
         if old._instance is not None:
             options = {option: value for option, value in new.items() if option != "name"}
-            return _chosen(type(old._instance)(**{**dict(old._instance), **options}), Choice)
+            return _chosen(
+                with_options(type(old._instance), dict(old._instance) | options, "settings"), Choice
+            )
     # The options of a demand model say nothing about a file given in its place.
     elif key == "demand" and "path" in new and (old.loader or not old.path):
         return new
     return {**dict(old), **new}
 
 
-def _chosen(plugin: Plugin, kind: type[Choice]) -> Choice:
-    choice = kind(name=plugin.name)
+def _is_plugin(value: Any) -> bool:
+    return isinstance(value, Plugin) or (isinstance(value, type) and issubclass(value, Plugin))
+
+
+def _listed(item: Any, kind: type[Choice]) -> Any:
+    """An entry of `rules` or `reports`. A table may hold a plugin object as its name."""
+    if isinstance(item, Mapping) and _is_plugin(item.get("name")):
+        return _chosen(item["name"], kind, **{key: value for key, value in item.items() if key != "name"})
+    return _chosen(item, kind) if _is_plugin(item) else item
+
+
+def _chosen(plugin: Plugin | type[Plugin], kind: type[Choice], **keys: Any) -> Choice:
+    cls = plugin if isinstance(plugin, type) else type(plugin)
+    check_class(cls, "settings")
+    try:
+        choice = kind(name=cls.name, **keys)
+    except ValidationError as error:
+        raise InputError(*_faults(error, None)) from None
+    if isinstance(plugin, type) or choice.options:
+        given = {} if isinstance(plugin, type) else dict(plugin)
+        plugin = with_options(cls, given | choice.options, "settings")
     choice._instance = plugin
     return choice

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from rnvm_core.interfaces.disruptions import Element
 from rnvm_core.interfaces.measures import HarmCuts
 from rnvm_core.lineup import Lineup
 from rnvm_core.loading import Loading
+from rnvm_core.places import Place
 from rnvm_core.promises import Promises, check_promise, collect_promises, probe_promises
 from rnvm_core.registry import Registry
 from rnvm_core.route_checks import check_usual_routes
@@ -78,7 +80,7 @@ class Study:
         self.registry = registry
         self._path, self._given = path, given
         self._where = str(path or "study")
-        self.plugins = Lineup(settings, registry, self._where)
+        self.plugins = Lineup(settings, registry, Place(path))
 
         def same(*keys: str) -> bool:
             return like is not None and all(getattr(settings, k) == getattr(like.settings, k) for k in keys)
@@ -87,7 +89,7 @@ class Study:
             self.dataset: Dataset = like.dataset
             self.plugins.loaders = like.plugins.loaders
         else:
-            loading = Loading(registry, path.parent if path else Path(), self._where)
+            loading = Loading(registry, path.parent if path else Path(), Place(path))
             self.dataset = loading.dataset(settings, given)
             self.plugins.loaders = loading.loaders
         self.case: Case = (
@@ -109,7 +111,7 @@ class Study:
         return self.harm_of_links(link for element in self.find(close) for link in element.links)
 
     def find(self, close: Iterable[Closing]) -> list[Element]:
-        """The elements that a user means. Any link can be named, whether or not it is a candidate."""
+        """The elements that a user means. A link or station can be named even if it is no candidate."""
         track, found = self.case.track, []
         for closing in [close] if isinstance(close, str) else close:
             element = self._named(closing) if isinstance(closing, str) else None
@@ -117,7 +119,7 @@ class Study:
                 link = track.find_link(closing, "close")
                 element = Element(":".join(track.arc_ends[2 * link]), track.link_name(link), (link,))
             found.append(element)
-        return list({element.links: element for element in found}.values())
+        return list({(element.links, element.stations): element for element in found}.values())
 
     def _named(self, text: str) -> Element | None:
         stations = tuple(self.case.track.finder.matches(text))
@@ -125,6 +127,11 @@ class Study:
             if text in (element.id, element.name) or (len(stations) == 1 and element.stations == stations):
                 return element
         if ":" not in text and all(link.id != text for link in self.case.track.links):
+            track = self.case.track
+            if len(stations) == 1 and any(element.stations for element in self.elements):
+                return Element(
+                    stations[0], track.name_of(stations[0]), track.links_at(*stations), 1, stations
+                )
             hint = near_match(text, [element.name for element in self.elements])
             if len(stations) == 1:
                 hint = " To close a station, use the disruption model 'stations'."
@@ -175,11 +182,14 @@ class Study:
 
     def _elements(self) -> tuple[Element, ...]:
         label = self.plugins.disruption.label()
-        with blame(label):
+        with Place(self._path, ("disruption",)).pointing(label), blame(label):
             elements = tuple(self.plugins.disruption.elements(self.case))
             for element in elements:
+                if not isinstance(element, Element):
+                    raise PluginError(f"{label} must give Elements, not {element!r}.")
                 if not 0 < element.cost < np.inf:
                     raise PluginError(f"{label}: '{element.id}' must have a cost above 0.")
                 if not all(0 <= link < len(self.case.track.links) for link in element.links):
                     raise PluginError(f"{label}: '{element.id}' closes a link that does not exist.")
-        return elements
+            # Solvers count on plain numbers, each link once.
+            return tuple(replace(each, links=tuple(dict.fromkeys(map(int, each.links)))) for each in elements)

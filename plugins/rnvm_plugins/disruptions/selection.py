@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
-from pydantic import Field, PositiveFloat
+from pydantic import ConfigDict, Field, PositiveFloat
 
 from rnvm_core.plugin import Disruption, Element, InputError
 
@@ -12,6 +12,8 @@ Find = Callable[[str, str], int]
 
 
 class Selective(Disruption):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     candidates: tuple[str, ...] | None = Field(
         None, min_length=1, description="Only these may fail; by default, all."
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import ConfigDict, Field, PrivateAttr, model_validator
 
 from rnvm_core.plugin import Case, Closed, InputError, Part, Rule
 from rnvm_plugins.rescheduling.short_turn import open_parts
@@ -15,6 +15,7 @@ class TurnAt(Rule):
     """Trains turn only at some stations, or at their own ends. With no options: junctions and termini."""
 
     name = "turn_at"
+    model_config = ConfigDict(coerce_numbers_to_str=True)
 
     stations: tuple[str, ...] = Field((), description="Stations where trains can turn, by id or name.")
     junctions: bool = Field(False, description="Also every station with three or more links.")
