@@ -1,17 +1,25 @@
 """Finds stations by whatever people call them."""
 
 import difflib
+import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from rnvm_core.errors import InputError
 from rnvm_schemas import Station
 
+_NOT_ALPHANUMERIC = re.compile("[^a-z0-9]+")
+# Unicode does not take these apart, yet people type them as plain letters.
+_WITHOUT_STROKES = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
+
 
 def fold(text: str) -> str:
     """Text without case, accents, spaces or punctuation."""
-    return "".join(char for char in unicodedata.normalize("NFKD", text.casefold()) if _counts(char))
+    if text.isascii():
+        return _NOT_ALPHANUMERIC.sub("", text.lower())
+    plain = unicodedata.normalize("NFKD", text).casefold().translate(_WITHOUT_STROKES)
+    return "".join(filter(_counts, plain))
 
 
 def _counts(char: str) -> bool:
@@ -20,10 +28,14 @@ def _counts(char: str) -> bool:
 
 
 class StationFinder:
-    """Tries the exact id, then an exact alias or name, then any of them folded."""
+    """Tries the exact id, then an exact alias or name, then any of them folded.
 
-    def __init__(self, stations: Iterable[Station]) -> None:
+    Of several stations with one name, those `in_use` are preferred.
+    """
+
+    def __init__(self, stations: Iterable[Station], in_use: Collection[str] = ()) -> None:
         self.stations = {station.id: station for station in stations}
+        self._in_use = in_use
 
     @cached_property
     def _by_name(self) -> list[dict[str, dict[str, None]]]:
@@ -45,7 +57,11 @@ class StationFinder:
         if text in self.stations:
             return [text]
         aliases, names, folded = self._by_name
-        return list(aliases.get(text) or names.get(text) or folded.get(fold(text)) or ())
+        found = list(aliases.get(text) or names.get(text) or folded.get(fold(text)) or ())
+        return [id for id in found if id in self._in_use] or found
+
+    def knows(self, text: str) -> bool:
+        return bool(self.matches(text))
 
     def explain(self, text: str) -> str:
         """Why `text` does not name one station, with near matches."""

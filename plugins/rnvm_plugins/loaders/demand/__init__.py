@@ -1,0 +1,1 @@
+"""Demand files: long tables, matrices and station counts."""

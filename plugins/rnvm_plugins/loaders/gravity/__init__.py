@@ -1,0 +1,1 @@
+"""Demand where none was counted."""

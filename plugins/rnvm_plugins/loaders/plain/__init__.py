@@ -1,0 +1,1 @@
+"""Networks kept as plain tables: files in a folder, DataFrames, or a graph."""

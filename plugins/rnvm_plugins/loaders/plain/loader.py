@@ -1,0 +1,111 @@
+"""Puts plain tables together."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field
+
+from rnvm_core.plugin import InputError, Reading, StationFinder, TimetableLoader
+from rnvm_plugins.loaders.demand.loader import DemandTable
+from rnvm_plugins.loaders.gtfs import fields
+from rnvm_plugins.loaders.gtfs.options import Encoding, Window
+from rnvm_plugins.loaders.links import read_links
+from rnvm_plugins.loaders.plain.lines import Lines
+from rnvm_plugins.loaders.plain.stations import read_stations
+from rnvm_plugins.loaders.plain.trains import Stops
+from rnvm_plugins.loaders.plain.trips import read_trips
+from rnvm_plugins.loaders.sheets.options import SUFFIXES, Reader
+from rnvm_plugins.loaders.sheets.sheet import Sheet
+from rnvm_schemas import Dataset, Link, Network, Station, Timetable, Train
+
+_TABLES = ("stations", "links", "lines", "trips", "demand")
+
+
+class PlainTables(TimetableLoader):
+    """Reads a folder with lines.csv or trips.csv and, if they are there, stations, links and demand."""
+
+    name = "tables"
+
+    window: Window | None = Field(None, description="HH:MM-HH:MM: only the trains that start in it.")
+    encoding: Encoding | None = Field(None, description="Of the text files; by default it is detected.")
+    decimal: Literal[".", ","] | None = Field(
+        None, description="The decimal mark; by default it is detected."
+    )
+
+    @classmethod
+    def accepts(cls, path: Path) -> bool:
+        files = {file.name.lower() for file in path.iterdir()} if path.is_dir() else set()
+        is_gtfs = any(name.startswith("stop_times.") for name in files)
+        return not is_gtfs and any(
+            table + suffix in files for table in ("lines", "trips") for suffix in SUFFIXES
+        )
+
+    def load(self, path: Path, reading: Reading) -> Dataset:
+        if not path.is_dir():
+            raise InputError(f"{path}: plain tables are read from a folder.")
+        files: dict[str, Path] = {}
+        for file in sorted(path.iterdir()):
+            table = file.stem.lower()
+            if table in _TABLES and file.suffix.lower() in SUFFIXES and files.setdefault(table, file) != file:
+                raise InputError(
+                    f"{path}: both {files[table].name} and {file.name} hold the {table}. Keep one."
+                )
+        return self.assemble(files, reading, str(path))
+
+    def assemble(self, tables: Mapping[str, Path | Sheet], reading: Reading, where: str) -> Dataset:
+        options = DemandTable(encoding=self.encoding, decimal=self.decimal)
+        reader, links = Reader(options, reading), list[Link]()
+        stations: list[Station] = []
+        if "stations" in tables:
+            stations = reader.read(tables["stations"], lambda sheet: read_stations(sheet, reader))
+        if "links" in tables:
+            finder = StationFinder(stations)
+            way_out = "Add them to the stations." if stations else None
+            added, links = read_links(
+                tables["links"], finder, Reader(options, reading, finder.knows), way_out
+            )
+            stations += added
+
+        stops = Stops(stations)
+        window = fields.window(self.window) if self.window else None
+        trains = _read_trains(tables, Reader(options, reading, stops.knows), stops, links, window, where)
+        if "links" not in tables and not reading.has_links:
+            legs = sorted({(min(leg), max(leg)) for train in trains for leg in train.legs})
+            links = [Link(start=start, end=end) for start, end in legs]
+            reading.note(
+                f"{where}: no links are listed, so each two stops in a row make one: {len(links):,}."
+            )
+        dataset = Dataset(
+            network=Network(stations=tuple(stops.stations.values()), links=tuple(links)),
+            timetable=Timetable(trains=tuple(trains), window=window),
+        )
+        if "demand" not in tables:
+            return dataset
+        return dataset.model_copy(update={"demand": options.read(tables["demand"], dataset, reading)})
+
+
+def _read_trains(
+    tables: Mapping[str, Path | Sheet],
+    reader: Reader,
+    stops: Stops,
+    links: list[Link],
+    window: tuple[int, int] | None,
+    where: str,
+) -> list[Train]:
+    if "lines" not in tables and "trips" not in tables:
+        raise InputError(f"{where}: there is no table of lines or of trips.")
+    trains = []
+    if "lines" in tables:
+        trains += reader.read(tables["lines"], lambda sheet: Lines(stops, links, window).read(sheet, reader))
+    if "trips" in tables:
+        trips = reader.read(tables["trips"], lambda sheet: read_trips(sheet, reader, stops))
+        inside = [trip for trip in trips if not window or window[0] <= trip.departures[0] < window[1]]
+        if len(inside) < len(trips):
+            reader.reading.note(
+                f"{where}: trips that start outside the window left out: {len(trips) - len(inside):,}."
+            )
+        trains += inside
+    if not trains:
+        raise InputError(f"{where}: no train starts in the window.")
+    return trains

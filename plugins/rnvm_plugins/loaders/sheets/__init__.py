@@ -1,0 +1,1 @@
+"""The one reader of spreadsheet-like files: text or workbook -> `Sheet` -> `Table`."""
