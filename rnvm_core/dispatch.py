@@ -113,6 +113,8 @@ class _Tally:
 
 def _tidy(rule: Rule, train: Train, answer: Iterable[Part]) -> tuple[Part, ...]:
     """A rule's parts, checked, in order, and joined where they touch."""
+    if not isinstance(answer, Iterable) or isinstance(answer, Part):
+        raise PluginError(f"{rule.label()} must return the parts that run, in a list; [] cancels the train.")
     joined: list[Part] = []
     buses: list[Part] = []
     for part in sorted((Part(*part) for part in answer), key=lambda part: part[:2]):

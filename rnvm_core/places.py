@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 import tomllib
 from bisect import bisect_left
@@ -19,7 +20,8 @@ Keys = tuple[str | int, ...]
 
 def study_text(path: Path) -> str:
     raw = path.read_bytes()
-    text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    # TOML, like JSON, starts with an ASCII character, which tells the Unicode encodings apart.
+    text = raw.decode(json.detect_encoding(raw))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -52,6 +54,12 @@ class Place:
             if hits:
                 return place.at(*min(hits, key=lambda hit: hit[0])[1])
         return place
+
+    def with_line(self, message: str) -> str:
+        """A message that starts with this file, with the line added if it quotes an entry below this place."""
+        cause = message.removeprefix(f"{self.path}: ")
+        place = self.quoting(cause)
+        return message if cause == message or place == self else f"{place}: {cause}"
 
     @contextmanager
     def pointing(self, label: str) -> Iterator[None]:

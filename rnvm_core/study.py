@@ -92,9 +92,7 @@ class Study:
             loading = Loading(registry, path.parent if path else Path(), Place(path))
             self.dataset = loading.dataset(settings, given)
             self.plugins.loaders = loading.loaders
-        self.case: Case = (
-            like.case if like and same(*_CASE_KEYS) else Case(self.dataset, settings, self._where)
-        )
+        self.case: Case = like.case if like and same(*_CASE_KEYS) else self._case()
         if like and same(*_CASE_KEYS, "route_choice") and "usual_routes" in vars(like):
             self.usual_routes = like.usual_routes
         self.dispatcher = Dispatcher(self.case, self.plugins.chains(self.case), self.plugins.rerouting)
@@ -179,6 +177,12 @@ class Study:
     def cuts(self) -> HarmCuts | None:
         with blame(self.plugins.measure.label()):
             return self.plugins.measure.cuts(self)
+
+    def _case(self) -> Case:
+        try:
+            return Case(self.dataset, self.settings, self._where)
+        except InputError as error:
+            raise InputError(*map(Place(self._path, ("trains",)).with_line, error.args)) from None
 
     def _elements(self) -> tuple[Element, ...]:
         label = self.plugins.disruption.label()

@@ -23,7 +23,7 @@ def plan(
         for departure in range(low, high):
             waiting += turning_up[departure]
             node = onward[hops + departure]
-            if node >= hops:
+            if node >= hops or waiting == 0:
                 continue
             before, on_board = used, False
             while node >= 0:
