@@ -8,18 +8,21 @@ from rnvm_core.case import Case
 from rnvm_schemas import Note
 
 
+def some(examples: list[str]) -> str:
+    """The first few, for a note."""
+    return "; ".join(examples[:3]) + ("; ..." if len(examples) > 3 else "")
+
+
 def diagnose(case: Case) -> tuple[Note, ...]:
     """The notes from loading, followed by what the indexed case shows."""
     track, served = case.track, case.served
     warnings = []
 
-    def some(names: list[str]) -> str:
-        return "; ".join(names[:3]) + ("; ..." if len(names) > 3 else "")
-
     directions = served[::2].astype(int) + served[1::2]
+    period = "window" if case.timetable.window else "period"
     for count, text in (
-        (0, "Links without a train in the period"),
-        (1, "Links served in one direction only"),
+        (0, f"Links unserved in the {period}, which passengers cannot use"),
+        (1, f"Links served in one direction only in the {period}"),
     ):
         if links := [track.link_name(link) for link in np.flatnonzero(directions == count).tolist()]:
             warnings.append(f"{text}: {len(links):,} of {len(directions):,} ({some(links)}).")

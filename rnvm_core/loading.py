@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from rnvm_core.aliases import apply_aliases
 from rnvm_core.errors import InputError, blame, missing_file, validation_faults
 from rnvm_core.interfaces.base import Plugin
 from rnvm_core.interfaces.loaders import (
@@ -40,6 +41,8 @@ class Loading:
         if given is not None and settings.timetable:
             raise InputError("Timetable options, date and window have no effect on a dataset in memory.")
         dataset = given or self._load("timetable", TimetableLoader, settings.timetable or Source())
+        if reading.aliases:
+            dataset = apply_aliases(dataset, reading)
         if settings.links:
             network = self._load("links", LinksLoader, settings.links, dataset)
             dataset = dataset.model_copy(update={"network": network})

@@ -1,66 +1,66 @@
-"""The GTFS loader."""
+"""The GTFS loader and its options."""
 
-import csv
-import datetime
-import io
-import zipfile
-from collections import Counter, defaultdict
+import gc
 from pathlib import Path
 
-from rnvm_core.plugin import Reading, TimetableLoader
-from rnvm_schemas import Dataset, Link, Network, Station, Timetable, Train
+from pydantic import Field
+
+from rnvm_core.plugin import InputError, Reading, TimetableLoader
+from rnvm_plugins.loaders.gtfs.options import Date, Encoding, Modes, Region, Texts, Window
+from rnvm_schemas import Dataset
+
+_SIGNS = ("stop_times.txt", "stop_times.csv", "trips.txt", "routes.txt", "stops.txt", "agency.txt")
 
 
 class Gtfs(TimetableLoader):
-    """A GTFS feed, zipped or as a folder."""
+    """A GTFS feed, zipped or as a folder. Without a links file, the track is inferred."""
 
     name = "gtfs"
-    date: datetime.date | None = None
-    window: str | None = None
+
+    date: Date | None = Field(None, description="The service day; by default the busiest.")
+    window: Window | None = Field(None, description="HH:MM-HH:MM: only the trips that start in it.")
+    modes: Modes = Field(
+        (),
+        description="Modes or route types; by default rail and metro, or failing those, tram and funicular.",
+    )
+    agencies: Texts = Field((), description="Only these agencies, by id or name; * matches any text.")
+    routes: Texts = Field((), description="Only these routes, by id or name; * matches any text.")
+    exclude_routes: Texts = Field((), description="Routes to leave out, also when inferring the track.")
+    exclude_trips: Texts = Field((), description="Trips to leave out, by id or short name.")
+    exclude_trips_at: Texts = Field((), description="Leave out the trips that call at these stops.")
+    region: Region | None = Field(
+        None,
+        description="Cut trains at the border of: west, east, south, north, outline (GeoJSON), stations.",
+    )
+    merge_by_name: bool = Field(False, description="Take stops of one name as one station.")
+    merge_within_metres: float | None = Field(
+        None, ge=0, description="Take stops this close as one station; with merge_by_name, only namesakes."
+    )
+    drop_duplicates: bool = Field(False, description="Keep one of the trips with equal stations and times.")
+    drop_coupled: bool = Field(False, description="Keep a section that coupled trips share only once.")
+    encoding: Encoding | None = Field(None, description="For tables that are not UTF-8; by default cp1252.")
 
     @classmethod
     def accepts(cls, path: Path) -> bool:
-        return path.suffix == ".zip" or (path / "stop_times.txt").exists()
+        from rnvm_plugins.loaders.bundle import Bundle
+
+        try:
+            bundle = Bundle(path)
+        except InputError:
+            # A broken zip is most likely a feed, and `load` will say what is wrong with it.
+            return path.suffix.lower() == ".zip"
+        only_zips = {member.suffix.lower() for member in bundle.members} == {".zip"}
+        return only_zips or bool(bundle.named(_SIGNS))
 
     def load(self, path: Path, reading: Reading) -> Dataset:
-        root = path if path.is_dir() else zipfile.Path(path)
+        from rnvm_plugins.loaders.gtfs.assembly import assemble
+        from rnvm_plugins.loaders.gtfs.feed import Feed
 
-        def rows(name: str) -> list[dict[str, str]]:
-            return list(csv.DictReader(io.StringIO((root / f"{name}.txt").read_bytes().decode("utf-8-sig"))))
-
-        def seconds(text: str) -> int:
-            return sum(int(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=False))
-
-        stations = [
-            Station(
-                id=row["stop_id"], name=row["stop_name"], lat=row.get("stop_lat"), lon=row.get("stop_lon")
-            )
-            for row in rows("stops")
-        ]
-        agency = {row["route_id"]: row.get("agency_id", "") for row in rows("routes")}
-        calls = defaultdict(list)
-        for row in sorted(rows("stop_times"), key=lambda row: int(row["stop_sequence"])):
-            calls[row["trip_id"]].append(row)
-        trains = [
-            Train(
-                id=trip["trip_id"],
-                route=trip["route_id"],
-                agency=agency[trip["route_id"]],
-                name=trip.get("trip_short_name", ""),
-                stations=[call["stop_id"] for call in own],
-                arrivals=[seconds(call["arrival_time"]) for call in own],
-                departures=[seconds(call["departure_time"]) for call in own],
-                boarding=[call.get("pickup_type") != "1" for call in own],
-                alighting=[call.get("drop_off_type") != "1" for call in own],
-            )
-            for trip in rows("trips")
-            if (own := calls[trip["trip_id"]])
-        ]
-        legs = Counter(tuple(sorted(leg)) for train in trains for leg in train.legs)
-        window = tuple(map(seconds, self.window.split("-"))) if self.window else None
-        if window:
-            trains = [train for train in trains if window[0] <= train.departures[0] < window[1]]
-        return Dataset(
-            network=Network(stations=stations, links=[Link(start=start, end=end) for start, end in legs]),
-            timetable=Timetable(trains=trains, window=window, date=self.date),
-        )
+        # A feed makes millions of tuples and no cycles, so the collector would only scan them again and again.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return assemble(Feed(path, self.encoding, reading), self)
+        finally:
+            if collecting:
+                gc.enable()

@@ -1,0 +1,186 @@
+"""A feed's tables as rows of trimmed text. Streamed by the csv module, so size costs little memory."""
+
+import codecs
+import csv
+import io
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from operator import itemgetter
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from rnvm_core.errors import InputError, near_match
+from rnvm_core.plugin import Reading
+from rnvm_plugins.loaders.bundle import Bundle
+from rnvm_plugins.loaders.gtfs import limits
+
+_REQUIRED = ("stops", "routes", "trips", "stop_times")
+_TABLES = (*_REQUIRED, "agency", "calendar", "calendar_dates", "frequencies", "shapes")
+_MOST_FAULTS = 100
+_HEADER_WITHIN = 10
+
+
+class Feed:
+    """Opens only the tables that are asked for, and collects their faults."""
+
+    def __init__(self, path: Path, encoding: str | None, reading: Reading) -> None:
+        self.path, self.reading = path, reading
+        self._bundle, self._encoding = Bundle(path), encoding
+        self._faults: list[str] = []
+        self._members = self._find_tables()
+        self._bundle.check_size(self._members.values())
+
+    def _find_tables(self) -> dict[str, PurePosixPath]:
+        found = self._bundle.named([f"{table}.{ending}" for table in _TABLES for ending in ("txt", "csv")])
+        folders = {member.parent for member in found if member.stem.lower() == "stop_times"}
+        if len(folders) > 1:
+            listed = ", ".join(sorted(map(str, folders)))
+            raise InputError(f"{self.path}: it holds several feeds, in {listed}. Pass one of them.")
+        members = {member.stem.lower(): member for member in found if not folders or member.parent in folders}
+        if not members and (inner := [str(m) for m in self._bundle.members if m.suffix.lower() == ".zip"]):
+            raise InputError(f"{self.path}: it holds other zips ({', '.join(inner[:5])}). Pass one of them.")
+        others = [member.name for member in self._bundle.members if member not in found]
+        missing = [f"{table}.txt" for table in _REQUIRED if table not in members]
+        if missing:
+            raise InputError(
+                *(f"{self.path}: {name} is missing.{near_match(name, others)}" for name in missing)
+            )
+        return members
+
+    def where(self, table: str, row: int) -> str:
+        return f"{self._bundle.label(self._members[table])}, row {row}"
+
+    def fault(self, table: str, row: int, cause: str) -> None:
+        self._faults.append(f"{self.where(table, row)}: {cause}")
+        if len(self._faults) >= _MOST_FAULTS:
+            self.stop_at_faults()
+
+    def stop_at_faults(self) -> None:
+        if self._faults:
+            raise InputError(*self._faults)
+
+    def rows(self, table: str, required: str, optional: str = "") -> Iterator[tuple[int, Sequence[str]]]:
+        """Each row's number and its cells in the named columns. An absent column or table is empty."""
+        if table not in self._members:
+            return
+        member, count = self._members[table], 0
+        encoding = self._survey(member)
+        with self._bundle.open(member) as file, io.TextIOWrapper(file, encoding, newline="") as text:
+            try:
+                for count, cells in self._records(table, text, required.split(), optional.split()):
+                    yield count, cells
+            except UnicodeError:
+                raise InputError(f"{self._bundle.label(member)}: it is not {encoding} text.") from None
+        if not count and table in _REQUIRED:
+            self.stop_at_faults()
+            raise InputError(f"{self._bundle.label(member)}: it has no rows.")
+
+    def keyed(self, table: str, required: str, optional: str = "") -> dict[str, tuple[int, Sequence[str]]]:
+        """`rows` by their first column, which must not repeat with other values."""
+        found: dict[str, tuple[int, Sequence[str]]] = {}
+        key, repeats = required.split()[0], 0
+        for row, cells in self.rows(table, required, optional):
+            first, earlier = found.setdefault(cells[0], (row, cells))
+            if not cells[0]:
+                self.fault(table, row, f"{key} is empty.")
+            elif earlier != cells:
+                self.fault(table, row, f"{key} '{cells[0]}' is used in row {first} too, with other values.")
+            repeats += first != row
+        if repeats:
+            self.reading.note(f"Repeated rows of {table}.txt, read once: {repeats:,}.")
+        found.pop("", None)
+        return found
+
+    def _survey(self, member: PurePosixPath) -> str:
+        """The encoding. A quick pass over the bytes, which also holds the table to the limits."""
+        label, rows, utf8 = self._bundle.label(member), 0, True
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        with self._bundle.open(member) as file:
+            start = block = file.read(limits.LONGEST_ROW)
+            while block:
+                ends = block.count(b"\n") or block.count(b"\r")
+                rows += ends
+                if rows > limits.MOST_ROWS:
+                    raise InputError(f"{label}: it has more rows than the limit of {limits.MOST_ROWS:,}.")
+                if not ends and len(block) == limits.LONGEST_ROW:
+                    raise InputError(f"{label}: a row is over the limit of {limits.LONGEST_ROW:,} bytes.")
+                try:
+                    decoder.decode(block)
+                except UnicodeDecodeError:
+                    utf8 = False
+                block = file.read(limits.LONGEST_ROW)
+        if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            return "utf-16"
+        if b"\0" in start[:2]:
+            return "utf-16-le" if start[0] else "utf-16-be"
+        if utf8:
+            return "utf-8-sig"
+        if not self._encoding:
+            self.reading.warn(
+                f"{member.name} is not UTF-8 and was read as Windows-1252. "
+                "If names look wrong, set the timetable's `encoding`."
+            )
+        return self._encoding or "cp1252"
+
+    def _records(
+        self, table: str, text: IO[str], required: list[str], optional: list[str]
+    ) -> Iterator[tuple[int, Sequence[str]]]:
+        header = self._header(table, text, required)
+        if header is None:
+            return
+        above, separator, names = header
+        width, row = len(names), above
+        columns = (*required, *optional)
+        places = [names.index(name) if name in names else width for name in columns]
+        pick: Callable[[list[str]], Sequence[str]] = itemgetter(*places)
+        reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
+        try:
+            for cells in reader:
+                start, row = row + 1, above + reader.line_num
+                # A line break may be quoted, but what follows it should not look like a row of the table.
+                if start != row and any(c.partition("\n")[2].count(separator) >= width - 1 for c in cells):
+                    self.fault(table, start, "a quotation mark is not closed.")
+                    continue
+                if len(cells) != width:
+                    if any(map(str.strip, cells[width:])):
+                        cause = (
+                            f"{len(cells)} cells under {width} columns. Quote text that holds '{separator}'."
+                        )
+                        self.fault(table, start, cause)
+                        continue
+                    cells = (cells + [""] * width)[:width]
+                cells.append("")
+                values = [*map(str.strip, pick(cells))]
+                # Files that were joined end to end repeat the header.
+                if any(values) and values[0] != columns[0]:
+                    yield start, values
+        except csv.Error as error:
+            self.fault(table, row + 1, f"{error}. Is a quotation mark not closed?")
+            self.stop_at_faults()
+
+    def _header(self, table: str, text: IO[str], required: list[str]) -> tuple[int, str, list[str]] | None:
+        """Its row, the separator and the columns; None for an empty file."""
+        tried = []
+        for row, line in enumerate(islice(text, _HEADER_WITHIN), 1):
+            separator = max(",;\t|", key=line.count)
+            names = [
+                "_".join(cell.strip("\ufeff\"' \t\r\n").lower().split()) for cell in line.split(separator)
+            ]
+            if twice := [name for name in required if names.count(name) > 1]:
+                raise InputError(f"{self.where(table, row)}: column '{twice[0]}' appears twice.")
+            if any(names) and set(required) <= set(names):
+                return row, separator, names
+            if any(names):
+                tried.append((row, names))
+        if not tried:
+            return None
+        row, names = max(tried, key=lambda line: len(set(required) & set(line[1])))
+        spare = set(names) - set(required)
+        raise InputError(
+            *self._faults,
+            *(
+                f"{self.where(table, row)}: column '{name}' is missing.{near_match(name, spare)}"
+                for name in required
+                if name not in names
+            ),
+        )

@@ -1,0 +1,48 @@
+"""What track inference needs of the trips, shapes included."""
+
+from array import array
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from rnvm_core.arrays import Floats
+from rnvm_plugins.loaders.gtfs import fields
+from rnvm_plugins.loaders.gtfs.feed import Feed
+from rnvm_plugins.loaders.gtfs.trip import Trip
+from rnvm_plugins.loaders.track.legs import Journey
+
+
+def journeys_of(feed: Feed, trips: Sequence[Trip]) -> list[Journey]:
+    wanted = {trip.shape for trip in trips} - {""}
+    shapes = _read_shapes(feed, wanted) if wanted else {}
+    journeys = []
+    for trip in trips:
+        _, stations, arrivals, departures, _, _, distances, _ = zip(*trip.calls, strict=True)
+        journeys.append(
+            Journey(stations, arrivals, departures, distances, shapes.get(trip.shape), trip.mode, trip.chosen)
+        )
+    return journeys
+
+
+def _read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Floats]:
+    """Shapes only help, so a faulty one is set aside rather than refused."""
+    points = {id: array("d") for id in wanted}
+    faulty = set()
+    for _, (id, sequence, lat, lon) in feed.rows(
+        "shapes", "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon"
+    ):
+        if id in points:
+            order, position = fields.number(sequence), fields.position(lat, lon)
+            if order is None or position is None:
+                faulty.add(id)
+            else:
+                points[id].extend((order, *position))
+    feed.stop_at_faults()
+    shapes = {}
+    for id, values in points.items():
+        if len(values) >= 6 and id not in faulty:
+            table = np.array(values).reshape(-1, 3)
+            shapes[id] = table[np.argsort(table[:, 0], kind="stable"), 1:]
+    if unusable := len(wanted) - len(shapes):
+        feed.reading.note(f"Shapes that are missing or faulty, not used: {unusable:,} of {len(wanted):,}.")
+    return shapes

@@ -1,0 +1,120 @@
+"""Picks the date, and the trips that start in the window."""
+
+import datetime
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from rnvm_core.errors import InputError
+from rnvm_plugins.loaders.gtfs import limits
+from rnvm_plugins.loaders.gtfs.feed import Feed
+from rnvm_plugins.loaders.gtfs.fields import DAY, clock
+from rnvm_plugins.loaders.gtfs.services import Services
+from rnvm_plugins.loaders.gtfs.trip import Trip
+
+# A trip, its service day counted from the date, and when it starts on that day.
+_Departures = tuple[Trip, int, range]
+
+
+def choose_date(
+    feed: Feed, services: Services, trips: Sequence[Trip], asked: datetime.date | None
+) -> datetime.date:
+    """The date that was asked for, else the busiest; of equals, the first."""
+    per_service: Counter[str] = Counter()
+    for trip in trips:
+        per_service[trip.service] += sum(map(len, _starts(trip)))
+    totals = services.trips_by_date(per_service)
+    if not totals:
+        raise InputError(f"{feed.path}: by calendar.txt and calendar_dates.txt, no chosen trip ever runs.")
+    busiest = max(totals, key=totals.__getitem__)
+    span = f"from {min(totals)} to {max(totals)}" if len(totals) > 1 else f"on {busiest} only"
+    if asked is None and len(totals) > 1:
+        feed.reading.note(
+            f"No date was given, so the busiest service day was taken: {busiest:%A} {busiest}. "
+            f"The feed runs {span}."
+        )
+    if asked and not any(per_service.keys() & services.on(asked.toordinal() - back) for back in (0, 1)):
+        raise InputError(f"{feed.path}: no trip runs on {asked}. The feed runs {span}; try {busiest}.")
+    return asked or busiest
+
+
+def trips_in_period(
+    feed: Feed, services: Services, trips: Sequence[Trip], day: datetime.date, window: tuple[int, int] | None
+) -> list[Trip]:
+    """One trip per train, its times counted from the start of `day`.
+
+    Without a window, these are the service day's. A window is clock time, so other days' trips may be in it.
+    """
+    today = services.on(day.toordinal())
+    whole_day = [(trip, 0, starts) for trip in trips if trip.service in today for starts in _starts(trip)]
+    found = _in_window(services, trips, day, window) if window else whole_day
+    count = sum(len(starts) for *_, starts in found)
+    if not count and not (window and whole_day):
+        raise InputError(f"{feed.path}: no trip runs on the service day {day}.")
+    if window:
+        period = f"{clock(window[0])}-{clock(window[1])} on {day}"
+        if not count:
+            first, last = min(s[0] for *_, s in whole_day), max(s[-1] for *_, s in whole_day)
+            raise InputError(
+                f"{feed.path}: no trip starts in {period}. That day's start from {clock(first)} to {clock(last)}."
+            )
+        borrowed = sum(len(starts) for _, days, starts in found if days)
+        outside = sum(len(starts) for *_, starts in whole_day) - count + borrowed
+        feed.reading.note(
+            f"Trips that start in {period}: {count:,}"
+            + (f", {borrowed:,} of them from another service day" if borrowed else "")
+            + f". The day's other {outside:,} were left out."
+        )
+    _check_size(feed, count, sum(len(starts) * len(trip.calls) for trip, _, starts in found))
+    if repeated := [(trip.id, len(starts)) for trip, _, starts in found if trip.starts]:
+        feed.reading.note(
+            f"Trips of frequencies.txt: {len(dict(repeated)):,}, "
+            f"expanded to {sum(count for _, count in repeated):,} trains."
+        )
+    runs = [(trip, days, start) for trip, days, starts in found for start in starts]
+    ids = [f"{trip.id}@{clock(start)}" if trip.starts else trip.id for trip, _, start in runs]
+    uses = Counter(ids)
+    return [
+        _moved(
+            trip,
+            f"{id}@{day + datetime.timedelta(days)}" if days and uses[id] > 1 else id,
+            start + days * DAY,
+        )
+        for id, (trip, days, start) in zip(ids, runs, strict=True)
+    ]
+
+
+def _starts(trip: Trip) -> list[range]:
+    return trip.starts or [range(trip.calls[0].departure, trip.calls[0].departure + 1)]
+
+
+def _in_window(
+    services: Services, trips: Sequence[Trip], day: datetime.date, window: tuple[int, int]
+) -> list[_Departures]:
+    found = []
+    latest = max(starts[-1] for trip in trips for starts in _starts(trip))
+    for days in range(-(latest // DAY), window[1] // DAY + 1):
+        running = services.on(day.toordinal() + days)
+        first, last = (time - days * DAY for time in window)
+        for trip in trips:
+            for starts in _starts(trip) if trip.service in running else ():
+                if inside := starts[bisect_left(starts, first) : bisect_left(starts, last)]:
+                    found.append((trip, days, inside))
+    return found
+
+
+def _check_size(feed: Feed, trains: int, calls: int) -> None:
+    if trains > limits.MOST_TRAINS_IN_PERIOD or calls > limits.MOST_CALLS_IN_PERIOD:
+        raise InputError(
+            f"{feed.path}: with frequencies.txt expanded, the period has {trains:,} trains and {calls:,} "
+            f"calls; the limits are {limits.MOST_TRAINS_IN_PERIOD:,} and {limits.MOST_CALLS_IN_PERIOD:,}. "
+            "Check headway_secs, or choose a window."
+        )
+
+
+def _moved(trip: Trip, id: str, start: int) -> Trip:
+    calls = trip.calls
+    if later := start - calls[0].departure:
+        calls = [c._replace(arrival=max(c.arrival + later, 0), departure=c.departure + later) for c in calls]
+    return replace(trip, id=id, calls=calls, starts=[])

@@ -1,0 +1,154 @@
+"""Turns stops into stations: platforms go to their parents, and stations merge on request."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import combinations
+
+from rnvm_core.aliases import merge_stations, resolve_aliases
+from rnvm_core.diagnosis import some
+from rnvm_core.geography import KM_PER_DEGREE, km_between
+from rnvm_core.stations import fold
+from rnvm_plugins.loaders.gtfs import fields
+from rnvm_plugins.loaders.gtfs.feed import Feed
+from rnvm_schemas import Station
+
+StopRows = Mapping[str, tuple[int, Sequence[str]]]
+
+_NAMESAKES_WITHIN_KM = 1.0
+
+
+def read_stops(feed: Feed) -> StopRows:
+    return feed.keyed(
+        "stops", "stop_id", "stop_name stop_code stop_lat stop_lon parent_station location_type"
+    )
+
+
+class Stations:
+    """`all` lists the feed's stations. `of` maps the id of a stop or station to its station."""
+
+    def __init__(self, feed: Feed, rows: StopRows, called: Collection[str]) -> None:
+        self._called, self._reading = called, feed.reading
+        self._station_id = _parents(feed, rows, called)
+        members: dict[str, list[str]] = {}
+        for stop, station in sorted(self._station_id.items()):
+            # Entrances and the like are not places that anyone travels to.
+            if stop == station or stop in called or rows[stop][1][6] in ("", "0", "1"):
+                members.setdefault(station, []).append(stop)
+        self._index(_station(id, stops, rows) for id, stops in members.items())
+        self._index(_idle_give_way(self.all, {station.id for station in self.in_use()}))
+        if platforms := sum(self._station_id[stop] != stop for stop in called):
+            self._reading.note(f"Platforms taken as their parent station: {platforms:,}.")
+
+    def _index(self, stations: Iterable[Station], merged: Mapping[str, str] | None = None) -> None:
+        self.all = list(stations)
+        by_id = {station.id: station for station in self.all}
+        self._station_id = {stop: (merged or {}).get(id, id) for stop, id in self._station_id.items()}
+        self.of = {stop: by_id[id] for stop, id in self._station_id.items() if id in by_id} | by_id
+
+    def in_use(self) -> list[Station]:
+        return [self.of[id] for id in sorted({self.of[stop].id for stop in self._called})]
+
+    def apply_aliases(self) -> None:
+        self._index(*resolve_aliases(self.all, self._reading))
+        # An alias may also hand one platform to another station.
+        named = {alias.alias for alias in self._reading.aliases} & self._station_id.keys()
+        self._station_id |= {stop: s.id for s in self.all for stop in named.intersection(s.aliases)}
+        self._index(self.all)
+
+    def merge(self, by_name: bool, within_metres: float | None) -> None:
+        """Merges stations of one name, or close together, or those that are both."""
+        if not by_name and within_metres is None:
+            return
+        km = None if within_metres is None else within_metres / 1000
+        pairs = _namesakes(self.in_use(), km) if by_name else _neighbours(self.in_use(), km or 0.0)
+        into: dict[str, str] = {}
+
+        def root(id: str) -> str:
+            while id in into:
+                id = into[id]
+            return id
+
+        for pair in pairs:
+            first, second = sorted(root(station.id) for station in pair)
+            if first != second:
+                into[second] = first
+        merged = {id: root(id) for id in into}
+        self._index(merge_stations(self.all, merged), merged)
+        examples = f" ({some([f'{id} into {merged[id]}' for id in sorted(merged)])})" if merged else ""
+        self._reading.note(f"Stops merged by name or distance: {len(merged):,}{examples}.")
+
+    def warn(self) -> None:
+        stations = self.in_use()
+        if unplaced := [station.name for station in stations if station.lat is None]:
+            self._reading.note(f"Stations without a usable position: {len(unplaced):,} ({some(unplaced)}).")
+        if twins := [f"{a.name}: {a.id}, {b.id}" for a, b in _namesakes(stations, _NAMESAKES_WITHIN_KM)]:
+            self._reading.warn(
+                f"Pairs of stops with one name that count as separate stations: {len(twins):,} "
+                f"({some(twins)}). If they are platforms, merge them with aliases or `merge_by_name`."
+            )
+
+
+def _parents(feed: Feed, rows: StopRows, called: Collection[str]) -> dict[str, str]:
+    """Each stop's topmost parent. Platforms that name the same missing parent still belong together."""
+    parents, missing = {}, set()
+    for stop, (row, _) in rows.items():
+        chain = [stop]
+        while chain[-1] in rows and (parent := rows[chain[-1]][1][5]) and parent != chain[-1]:
+            if parent in chain:
+                feed.fault("stops", row, f"parent_station runs in a circle: {', '.join(chain)}.")
+                break
+            chain.append(parent)
+        parents[stop] = chain[-1]
+        if chain[-1] not in rows and stop in called:
+            missing.add(chain[-1])
+    feed.stop_at_faults()
+    if missing:
+        feed.reading.warn(
+            f"Parent stations that stops.txt lacks, made from their platforms: {len(missing):,} "
+            f"({some(sorted(missing))})."
+        )
+    return parents
+
+
+def _station(id: str, stops: list[str], rows: StopRows) -> Station:
+    own = [rows[stop][1] for stop in sorted(stops, key=lambda stop: stop != id)]
+    name = next((cells[1] for cells in own if cells[1]), id)
+    lat, lon = next(filter(None, (fields.position(*cells[3:5]) for cells in own)), (None, None))
+    aliases = dict.fromkeys(text for cells in own for text in (cells[0], cells[2]) if text and text != id)
+    return Station(id=id, name=name, lat=lat, lon=lon, aliases=tuple(aliases))
+
+
+def _idle_give_way(stations: list[Station], in_use: set[str]) -> Iterator[Station]:
+    """The bus stop outside a station must not make the station's name or code ambiguous."""
+    if len(in_use) == len(stations):
+        yield from stations
+        return
+    exact = {text for s in stations if s.id in in_use for text in (s.id, s.name, *s.aliases)}
+    taken = set(map(fold, exact))
+    for station in stations:
+        if station.id in in_use:
+            yield station
+        elif station.id not in exact:
+            name = f"{station.name} ({station.id})" if fold(station.name) in taken else station.name
+            aliases = tuple(alias for alias in station.aliases if alias not in exact)
+            yield station.model_copy(update={"name": name, "aliases": aliases})
+
+
+def _namesakes(stations: list[Station], km: float | None) -> Iterator[tuple[Station, Station]]:
+    by_name: dict[str, list[Station]] = {}
+    for station in stations:
+        by_name.setdefault(fold(station.name) or station.name, []).append(station)
+    for group in by_name.values():
+        for a, b in combinations(group, 2):
+            if km is None or (km_between(a, b) or 0.0) <= km:
+                yield a, b
+
+
+def _neighbours(stations: list[Station], km: float) -> Iterator[tuple[Station, Station]]:
+    northward = sorted((s.lat, s.id, s) for s in stations if s.lat is not None)
+    for at, (lat, _, a) in enumerate(northward):
+        for further in range(at + 1, len(northward)):
+            other_lat, _, b = northward[further]
+            if (other_lat - lat) * KM_PER_DEGREE > km:
+                break
+            if (km_between(a, b) or 0.0) <= km:
+                yield a, b
