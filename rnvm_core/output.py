@@ -1,15 +1,17 @@
-"""Writes a result and its reports to a folder."""
+"""Writes a result, ranking or sweep, and its reports, to a folder."""
 
 import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from rnvm_core.errors import blame
+from rnvm_core.errors import InputError, blame
 from rnvm_core.files import staged
 from rnvm_core.interfaces.reports import Report
 from rnvm_core.registry import Registry
-from rnvm_core.result import Result
+from rnvm_core.saved import Saved
 from rnvm_schemas.study import Choice
+
+_METHODS = {"result": "write", "ranking": "write_ranking", "sweep": "write_sweep"}
 
 
 def chosen_reports(registry: Registry, choices: Iterable[Choice] | None) -> list[Report]:
@@ -22,17 +24,24 @@ def chosen_reports(registry: Registry, choices: Iterable[Choice] | None) -> list
     ]
 
 
-def write_files(result: Result, folder: Path, reports: Iterable[Report]) -> list[Path]:
+def write_files(found: Saved, folder: Path, reports: Iterable[Report]) -> list[Path]:
     with staged(folder) as scratch:
-        result.save(scratch / "result.json")
+        (scratch / f"{found.noun}.json").write_bytes(found.model_dump_json().encode())
         for report in reports:
             with blame(report.label()):
-                report.write(result, scratch)
+                getattr(report, _METHODS[found.noun])(found, scratch)
         return [folder / file.relative_to(scratch) for file in sorted(scratch.rglob("*")) if file.is_file()]
 
 
 def write_report(
-    result: Result, folder: str | os.PathLike[str], *, plugins: Iterable[object] = ()
+    result: Saved, folder: str | os.PathLike[str], *, plugins: Iterable[object] = ()
 ) -> list[Path]:
-    """Writes what `--out` writes, and returns the files. If that fails, earlier files stay whole."""
-    return write_files(result, Path(folder), chosen_reports(Registry(plugins), None))
+    """Writes what `--out` writes for a result, ranking or sweep, and returns the files.
+
+    If that fails, earlier files stay whole.
+    """
+    if not isinstance(result, Saved):
+        raise InputError(f"write_report takes a result, a ranking or a sweep (got {type(result).__name__}).")
+    listed = getattr(result, "settings", {}).get("reports")
+    choices = None if listed is None else [Choice.model_validate(choice) for choice in listed]
+    return write_files(result, Path(folder), chosen_reports(Registry(plugins), choices))

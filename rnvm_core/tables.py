@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rnvm_schemas import Run, SavedResult, Train
+from rnvm_schemas.result import PairTable
 
 
 def _stations(result: SavedResult, **columns: NDArray[Any]) -> dict[str, NDArray[Any]]:
@@ -19,7 +20,7 @@ def _stations(result: SavedResult, **columns: NDArray[Any]) -> dict[str, NDArray
     }
 
 
-def _arc_ends(result: SavedResult) -> tuple[NDArray[Any], NDArray[Any]]:
+def arc_ends(result: SavedResult) -> tuple[NDArray[Any], NDArray[Any]]:
     position = {station.id: at for at, station in enumerate(result.network.stations)}
     ends = np.array([(position[link.start], position[link.end]) for link in result.network.links])
     return ends.ravel(), ends[:, ::-1].ravel()
@@ -30,7 +31,7 @@ def _blank_if_infinite(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def link_loads(result: SavedResult) -> pd.DataFrame:
-    tail, head = _arc_ends(result)
+    tail, head = arc_ends(result)
     links, closed = result.network.links, set(result.closed_links)
     return pd.DataFrame(
         {
@@ -45,7 +46,7 @@ def link_loads(result: SavedResult) -> pd.DataFrame:
 def passenger_routes(result: SavedResult) -> pd.DataFrame:
     flows, pairs = result.flows, result.pairs
     ids = [station.id for station in result.network.stations]
-    tail, head = (end.tolist() for end in _arc_ends(result))
+    tail, head = (end.tolist() for end in arc_ends(result))
     arc_minutes = result.arcs.minutes.tolist()
     ways: list[str] = []
     minutes: list[float] = []
@@ -64,21 +65,31 @@ def passenger_routes(result: SavedResult) -> pd.DataFrame:
     return table.iloc[np.argsort(flows.pair, kind="stable")].reset_index(drop=True)
 
 
-def affected_pairs(result: SavedResult) -> pd.DataFrame:
-    pairs = result.pairs
+def pair_effects(pairs: PairTable) -> dict[str, NDArray[Any]]:
+    """Per pair: the passengers cut off, delayed and without a seat, and the minutes that a detour adds."""
     served = np.isfinite(pairs.normal_minutes)
     connected = served & np.isfinite(pairs.minutes)
     extra = np.where(connected, pairs.minutes, np.nan) - np.where(served, pairs.normal_minutes, np.nan)
     extra[np.abs(extra) <= 1e-6] = 0
     unseated = np.where(connected, pairs.passengers - pairs.transported, 0.0)
     unseated[unseated <= 1e-7 * pairs.passengers] = 0
-    disconnected = np.where(served & ~connected, pairs.passengers, 0.0)
+    return {
+        "disconnected": np.where(served & ~connected, pairs.passengers, 0.0),
+        "delayed": np.where(extra > 0, pairs.passengers, 0.0),
+        "unseated": unseated,
+        "extra_minutes": extra,
+    }
+
+
+def affected_pairs(result: SavedResult) -> pd.DataFrame:
+    pairs = result.pairs
+    disconnected, delayed, unseated, extra = pair_effects(pairs).values()
     table = pd.DataFrame(
         {
             **_stations(result, origin=pairs.origin, destination=pairs.destination),
             "passengers": pairs.passengers,
             "disconnected": disconnected,
-            "delayed": np.where(extra > 0, pairs.passengers, 0.0),
+            "delayed": delayed,
             "unseated": unseated,
             "normal_minutes": pairs.normal_minutes,
             "minutes": _blank_if_infinite(pairs.minutes),
@@ -90,7 +101,7 @@ def affected_pairs(result: SavedResult) -> pd.DataFrame:
     return table.iloc[order[hit[order]]].reset_index(drop=True)
 
 
-def _planned_calls(run: Run, train: Train) -> list[int | None]:
+def planned_calls(run: Run, train: Train) -> list[int | None]:
     """For each call of a run, the planned call that it stands for. A diversion has some of its own."""
     if run.kind != "rerouted":
         return list(range(run.first_call, run.first_call + len(run.stations)))
@@ -116,7 +127,7 @@ def timetable(result: SavedResult) -> pd.DataFrame:
         columns["stops"] += map(max, run.boarding, run.alighting)
         columns["arrival"] += run.arrivals
         columns["departure"] += run.departures
-        calls = _planned_calls(run, train)
+        calls = planned_calls(run, train)
         for name, times in ("planned_arrival", train.arrivals), ("planned_departure", train.departures):
             columns[name] += [None if call is None else times[call] for call in calls]
     order = (
@@ -135,7 +146,7 @@ def affected_trains(result: SavedResult) -> pd.DataFrame:
     for train in result.planned.trains:
         by_rail = [run for run in runs[train.id] if run.kind != "bus"]
         late = max(
-            (run.arrivals[-1] - train.arrivals[_planned_calls(run, train)[-1] or 0] for run in by_rail),
+            (run.arrivals[-1] - train.arrivals[planned_calls(run, train)[-1] or 0] for run in by_rail),
             default=0,
         )
         kind = by_rail[0].kind if by_rail else "cancelled"

@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 from rnvm_core.interfaces.base import Plugin
 
 if TYPE_CHECKING:
+    from rnvm_core.ranking import Ranking
     from rnvm_core.result import Result
+    from rnvm_core.sweeps import Sweep
 
 
 class Report(Plugin):
@@ -18,3 +20,9 @@ class Report(Plugin):
     @abstractmethod
     def write(self, result: Result, folder: Path) -> None:
         """Writes into a scratch folder, whose files move to their place once all reports have succeeded."""
+
+    def write_ranking(self, ranking: Ranking, folder: Path) -> None:
+        """The same for `rnvm rank`. By default, nothing."""
+
+    def write_sweep(self, sweep: Sweep, folder: Path) -> None:
+        """The same for `rnvm sweep`. By default, nothing."""

@@ -1,0 +1,122 @@
+"""The charts of a sweep."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+from rnvm_core.errors import InputError
+from rnvm_plugins.reports.figures.style import (
+    AMBER,
+    BLUE,
+    GREEN,
+    MUTED,
+    PURPLE,
+    RED,
+    Spec,
+    axis,
+    figure,
+    in_view,
+    plain,
+    shortened,
+)
+from rnvm_schemas.sweep import Outcome
+
+if TYPE_CHECKING:
+    from rnvm_core.sweeps import Sweep
+
+_COLORS = (BLUE, AMBER, GREEN, PURPLE, RED, MUTED)
+_Series = dict[str, dict[str, list[tuple[Any, Outcome]]]]
+
+
+def harm_against_n(sweep: Sweep) -> Spec:
+    """One view per λ, as harms under different weights are in different units."""
+    views = _series(sweep, "n")
+    budgets = sorted({n for view in views.values() for runs in view.values() for n, _ in runs})
+    traces = []
+    for label, view in views.items():
+        for (name, runs), color in zip(view.items(), cycle(_COLORS)):
+            worst = [(n, found.summary.harm - found.summary.normal_harm, _closed(found)) for n, found in runs]
+            singles = [
+                (n, found.singles.harm - found.summary.normal_harm, _names(found.singles.closed_elements))
+                for n, found in runs
+                if found.singles
+            ]
+            pair = [
+                _line(name, "worst closure", worst, color),
+                _line(name, "worst singles together", singles, color, dashed=True),
+            ]
+            traces += in_view(label, pair if len(budgets) > 1 else list(map(_as_bars, pair)))
+    ticks = {"tickvals": budgets} if len(budgets) <= 15 else {}
+    return _chart(traces, views, axis("n", showgrid=False, **ticks), "Harm above a normal day")
+
+
+def trade_off(sweep: Sweep) -> Spec:
+    """One view per n, the largest first."""
+    views = _series(sweep, "disconnection_weight")
+    views = dict(reversed(views.items()))
+    traces = []
+    for label, view in views.items():
+        for (name, runs), color in zip(view.items(), cycle(_COLORS)):
+            cut_off = [(weight, found.summary.disconnected, _closed(found)) for weight, found in runs]
+            displaced = [(weight, found.displaced, _closed(found)) for weight, found in runs]
+            pair = [
+                _line(name, "cut off", cut_off, color),
+                _line(name, "off their usual route", displaced, color, dashed=True),
+            ]
+            traces += in_view(label, pair)
+    return _chart(traces, views, axis("λ, the weight of being cut off", showgrid=False), "Passengers")
+
+
+def _series(sweep: Sweep, along: str) -> _Series:
+    """The finished runs by view and by line, in order along one axis."""
+    other = "n" if along != "n" else "disconnection_weight"
+    finished = [run for run in sweep.runs if getattr(run, along) is not None and run.outcome]
+    if not finished:
+        raise InputError(f"The sweep has no finished run with a value for {along}.")
+    series: _Series = {}
+    for run in sorted(finished, key=lambda run: (getattr(run, other) or 0, getattr(run, along))):
+        assert run.outcome
+        view = series.setdefault(sweep.label(run, [other]), {})
+        view.setdefault(sweep.label(run, ["study", "demand"]), []).append((getattr(run, along), run.outcome))
+    return series
+
+
+def _names(elements: Sequence[Any]) -> str:
+    return "<br>".join(plain(shortened(element.name, 48)) for element in elements) or "nothing closed"
+
+
+def _closed(found: Outcome) -> str:
+    return _names(found.summary.closed_elements) + "<br><i>not proved</i>" * (
+        found.summary.status != "optimal"
+    )
+
+
+def _line(
+    name: str, what: str, points: list[tuple[Any, float, str]], color: str, dashed: bool = False
+) -> Spec:
+    return {
+        "name": f"{plain(name)}: {what}" if name else what.capitalize(),
+        "mode": "lines+markers",
+        "x": [x for x, _, _ in points],
+        "y": [y for _, y, _ in points],
+        "hovertext": [text for _, _, text in points],
+        "line": {"color": color, "width": 1.6 if dashed else 2.6, "dash": "dash" if dashed else "solid"},
+        "marker": {"size": 8, "color": "white" if dashed else color, "line": {"color": color, "width": 1.5}},
+        "hovertemplate": f"<b>%{{y:,.0f}}</b>, {what}<br>%{{hovertext}}<extra></extra>",
+        "cliponaxis": False,
+    }
+
+
+def _as_bars(line: Spec) -> Spec:
+    kept = {key: value for key, value in line.items() if key not in ("mode", "line")}
+    return {**kept, "type": "bar", "marker": {key: line["marker"][key] for key in ("color", "line")}}
+
+
+def _chart(traces: list[Spec], views: _Series, x: Spec, y_title: str) -> Spec:
+    y = axis(y_title, rangemode="tozero", tickformat=",", fixedrange=True)
+    labels = {label: label for label in views}
+    return figure(
+        traces, labels, xaxis={**x, "fixedrange": True}, yaxis=y, height=420, bargap=0.5, bargroupgap=0.1
+    )

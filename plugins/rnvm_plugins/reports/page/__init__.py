@@ -1,0 +1,34 @@
+"""The HTML reports."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rnvm_core.plugin import Report
+
+if TYPE_CHECKING:
+    from rnvm_core.ranking import Ranking
+    from rnvm_core.result import Result
+    from rnvm_core.sweeps import Sweep
+
+
+class Html(Report):
+    """One page that works offline: the finding, a map, diagrams and tables."""
+
+    name = "html"
+
+    def write(self, result: Result, folder: Path) -> None:
+        from rnvm_plugins.reports.page.result import result_page
+
+        (folder / "report.html").write_text(result_page(result), encoding="utf-8")
+
+    def write_ranking(self, ranking: Ranking, folder: Path) -> None:
+        from rnvm_plugins.reports.page.ranking import ranking_page
+
+        (folder / "ranking.html").write_text(ranking_page(ranking), encoding="utf-8")
+
+    def write_sweep(self, sweep: Sweep, folder: Path) -> None:
+        from rnvm_plugins.reports.page.sweep import sweep_page
+
+        (folder / "sweep.html").write_text(sweep_page(sweep), encoding="utf-8")

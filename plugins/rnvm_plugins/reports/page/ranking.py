@@ -1,0 +1,24 @@
+"""The page of a ranking."""
+
+from rnvm_core.ranking import Ranking
+from rnvm_plugins.reports.figures.places import located
+from rnvm_plugins.reports.figures.ranking_maps import NUMBERED, ranking_map
+from rnvm_plugins.reports.page.finding import noun_for
+from rnvm_plugins.reports.page.rendering import render
+
+_MOST_ROWS = 3000
+
+
+def ranking_page(ranking: Ranking) -> str:
+    table = ranking.table()
+    return render(
+        "ranking.html",
+        {"map": ranking_map(ranking)} if any(element.links for element in ranking.elements) else {},
+        found=ranking,
+        noun=noun_for(ranking.elements),
+        rows=table.head(_MOST_ROWS).to_dict("records"),
+        numbered=NUMBERED,
+        busiest=table.loc[table["load"].idxmax()].to_dict(),
+        most_between=table.loc[table["betweenness"].idxmax()].to_dict(),
+        unlocated=int((~located(ranking.network)).sum()),
+    )

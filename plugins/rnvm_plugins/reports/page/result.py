@@ -1,0 +1,67 @@
+"""The page of a result."""
+
+from collections.abc import Sequence
+
+from rnvm_core.result import Result
+from rnvm_core.wording import caveats, proof
+from rnvm_plugins.reports.figures.corridors import Corridor, corridors
+from rnvm_plugins.reports.figures.diagrams import diagram
+from rnvm_plugins.reports.figures.places import located
+from rnvm_plugins.reports.figures.result_maps import result_map
+from rnvm_plugins.reports.figures.style import Spec
+from rnvm_plugins.reports.page import finding
+from rnvm_plugins.reports.page.rendering import render
+
+_WORST = 10
+_MOST_TRAINS = 300
+_GRAVEST_FIRST = ("cancelled", "rerouted", "short_turned", "retimed")
+_MOST_DIAGRAMS = 24
+# Keeps the page of a whole day's timetable small enough to mail.
+_MOST_POINTS = 40_000
+
+
+def result_page(result: Result) -> str:
+    stations, pairs, trains = result.station_totals(), result.affected_pairs(), result.affected_trains()
+    pairs["lost_minutes"] = pairs["extra_minutes"] * pairs["delayed"]
+    trains["gravity"] = trains["change"].map(_GRAVEST_FIRST.index)
+    ways = corridors(result)
+    diagrams = _diagrams(result, ways)
+    hit = stations[stations[["disconnected", "delayed", "unseated"]].sum(axis=1) > 0]
+    return render(
+        "result.html",
+        {"map": result_map(result, stations)}
+        | {f"diagram-{at}": spec for at, spec in enumerate(diagrams.values())},
+        found=result,
+        headline=finding.headline(result),
+        noun=finding.noun_for(result.closed_elements),
+        proof=proof(result),
+        caveats=caveats(result),
+        about_seats=finding.about_seats(result),
+        about_trains=finding.about_trains(result),
+        unlocated=int((~located(result.network)).sum()),
+        stations_cut_off=int((stations["cut_off"] & ~stations["closed"]).sum()),
+        lost_minutes=float(pairs["lost_minutes"].sum()),
+        diagrams=list(diagrams),
+        diagrams_left_out=len(ways) - len(diagrams),
+        stations=hit.head(_WORST).to_dict("records"),
+        pairs={
+            column: pairs[pairs[column] > 0].nlargest(_WORST, column).to_dict("records")
+            for column in ("disconnected", "lost_minutes", "unseated")
+        },
+        trains=trains.sort_values(["gravity", "departure"]).head(_MOST_TRAINS).to_dict("records"),
+        train_count=len(trains),
+    )
+
+
+def _diagrams(result: Result, ways: Sequence[Corridor]) -> dict[str, Spec]:
+    """As many as fit, taking closed lines and diversions in turn."""
+    kinds = [[way for way in ways if way.diversion == kind] for kind in (False, True)]
+    in_turn = sorted(ways, key=lambda way: kinds[way.diversion].index(way))
+    drawn, points = {}, 0
+    for way in in_turn[:_MOST_DIAGRAMS]:
+        spec = diagram(result, way)
+        points += sum(len(trace["x"]) for trace in spec["data"])
+        if drawn and points > _MOST_POINTS:
+            break
+        drawn[way.title] = spec
+    return {way.title: drawn[way.title] for way in ways if way.title in drawn}

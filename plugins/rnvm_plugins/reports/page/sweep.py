@@ -1,0 +1,31 @@
+"""The page of a sweep."""
+
+from rnvm_core.sweeps import Sweep
+from rnvm_plugins.reports.figures.sweep_charts import harm_against_n, trade_off
+from rnvm_plugins.reports.page.finding import noun_for
+from rnvm_plugins.reports.page.rendering import render
+
+
+def sweep_page(sweep: Sweep) -> str:
+    finished = [(run, run.outcome) for run in sweep.runs if run.outcome]
+    figures = {"harm": harm_against_n(sweep)} if finished else {}
+    if len({run.disconnection_weight for run, _ in finished} - {None}) > 1:
+        figures["trade-off"] = trade_off(sweep)
+    table = sweep.table()
+    table["label"] = [sweep.label(run) for run in sweep.runs]
+    # The run in which going by single elements misses most.
+    share = table["singles_above_normal"] / table["harm_above_normal"].where(table["harm_above_normal"] > 0)
+    missed = None
+    if (share < 0.995).any():
+        missed = {**table.loc[share.idxmin()].to_dict(), "share": share.min()}
+    return render(
+        "sweep.html",
+        figures,
+        rows=table.astype(object).where(table.notna(), None).to_dict("records"),
+        finished=len(finished),
+        noun=noun_for([element for _, outcome in finished for element in outcome.summary.closed_elements]),
+        recurrence=sweep.recurrence().to_dict("split"),
+        missed=missed,
+        compared=bool(share.notna().any()),
+        inputs={sweep.label(run, ["study", "demand"]): outcome for run, outcome in finished},
+    )

@@ -1,0 +1,92 @@
+// Draws a figure. Its view buttons and its legend become HTML, which wraps on a phone and takes the keyboard.
+
+const FIGURES = JSON.parse(document.getElementById("figures").textContent);
+
+function element(tag, parent, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+// Labels are escaped for plotly. This undoes it, for use as text.
+function unescaped(label) {
+  const entities = { "&lt;": "<", "&gt;": ">", "&amp;": "&", "&#36;": "$", "&#123;": "{" };
+  return label.replace(/&[#\w]+;/g, (entity) => entities[entity] ?? entity);
+}
+
+function swatch({ line, marker, fillcolor, opacity }) {
+  if (fillcolor) return { width: "22px", height: "12px", background: fillcolor, opacity: opacity * 1.5 };
+  if (line) {
+    const style = { dot: "dotted", dash: "dashed" }[line.dash] ?? "solid";
+    return { width: "22px", borderTop: `${Math.max(line.width, 1.5)}px ${style} ${line.color}` };
+  }
+  return {
+    width: "11px",
+    height: "11px",
+    background: marker.color,
+    border: `1.5px solid ${marker.line?.color ?? marker.color}`,
+    borderRadius: marker.size && marker.symbol !== "square" ? "50%" : "0",
+  };
+}
+
+function drawLegend(plot) {
+  const legend = plot.parentElement.querySelector(".legend");
+  const traces = plot.data.filter((trace) => trace.visible !== false && trace.showlegend !== false);
+  legend.replaceChildren();
+  for (const entry of [...traces, ...(plot.layout.shapes ?? []).filter((shape) => shape.showlegend)]) {
+    const item = element("li", legend);
+    Object.assign(element("i", item).style, swatch(entry));
+    item.append(unescaped(entry.name));
+  }
+}
+
+function drawViews(plot, views) {
+  const group = plot.parentElement.querySelector(".views");
+  group.replaceChildren();
+  for (const view of views) {
+    const button = element("button", group, { textContent: unescaped(view.label) });
+    button.setAttribute("aria-pressed", view === views[0]);
+    button.onclick = async () => {
+      await Plotly.restyle(plot, view.args[0]);
+      for (const other of group.children) other.setAttribute("aria-pressed", other === button);
+      drawLegend(plot);
+    };
+  }
+}
+
+// The wheel and the finger scroll the page until the reader clicks in the figure, or zooms it.
+function yieldToScrolling(plot) {
+  let engaged = false;
+  plot.addEventListener("pointerdown", () => (engaged = true), true);
+  plot.addEventListener("pointerleave", () => (engaged = false));
+  plot.addEventListener("wheel", (event) => engaged || event.ctrlKey || event.stopPropagation(), true);
+  plot.addEventListener("click", (event) => {
+    if (event.target.closest(".modebar") && !plot.layout.dragmode) Plotly.relayout(plot, { dragmode: "pan" });
+  });
+}
+
+async function draw(plot, figure) {
+  const { data, layout } = structuredClone(figure);
+  const { updatemenus, ...rest } = layout;
+  const zooms = layout.dragmode === "pan";
+  if (!plot.data) yieldToScrolling(plot);
+  if (matchMedia("(pointer: coarse)").matches) rest.dragmode = false;
+  if (zooms && !layout.yaxis.scaleanchor) rest.margin.t = 30;
+  if (plot.clientWidth < 500) rest.font.size = 10;
+  plot.style.height = `${layout.yaxis.scaleanchor ? mapHeight(plot, layout) : layout.height}px`;
+  delete rest.height;
+  await Plotly.newPlot(
+    plot,
+    data,
+    { ...rest, showlegend: false, modebar: { color: "#5b6675", activecolor: "#1b2430", bgcolor: "white" } },
+    {
+      scrollZoom: zooms,
+      showTips: false,
+      displaylogo: false,
+      displayModeBar: zooms || "hover",
+      modeBarButtons: [zooms ? ["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"] : ["toImage"]],
+      toImageButtonOptions: { filename: plot.id, scale: 2 },
+    },
+  );
+  drawViews(plot, updatemenus?.[0].buttons ?? []);
+  drawLegend(plot);
+  if (layout.yaxis.scaleanchor) await keepNamesApart(plot);
+}

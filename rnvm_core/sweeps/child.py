@@ -1,0 +1,84 @@
+"""The process in which runs happen, so that a crash loses one run and plugins get a clean interpreter.
+
+It is given a bundle and then one task at a time on stdin, and replies on stdout, all as pickles.
+"""
+
+import os
+import pickle
+import queue
+import shutil
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+from rnvm_core.errors import InputError, PluginError, blamed
+from rnvm_core.sweeps.bundle import unpack
+from rnvm_core.sweeps.code import absolute, digest, library_folders, package_files
+from rnvm_core.sweeps.job import Runner
+
+
+def describe_failure(error: BaseException) -> str:
+    if isinstance(error, InputError | PluginError):
+        return str(error)
+    return f"{blamed(error) or 'The run'} failed: {type(error).__name__}: {error}"
+
+
+class _FileWatch:
+    """Notes the files that plugins read under names that no option or string gives away."""
+
+    def __init__(self, scratch: Path) -> None:
+        self.read: dict[str, str] = {}
+        self._written: set[Path] = set()
+        ours = [
+            place for name in ("rnvm_schemas", "rnvm_core", "rnvm_plugins") for place in package_files(name)
+        ]
+        self._ignored = (*library_folders(), *ours, scratch, *map(Path, ("/proc", "/sys", "/dev")))
+        sys.addaudithook(self._opened)
+
+    def _opened(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or isinstance(arguments[0], int):
+            return
+        file = absolute(os.fsdecode(arguments[0]))
+        if file.suffix == ".pyc" and file.parent.name == "__pycache__":
+            file = file.parent.with_name(file.name.partition(".")[0] + ".py")
+        elif arguments[2] & (os.O_WRONLY | os.O_RDWR):
+            self._written.add(file)
+        known = str(file) in self.read or file in self._written or file.suffix in (".nbi", ".nbc")
+        if not known and not any(map(file.is_relative_to, self._ignored)):
+            # Listed first, as taking the digest opens the file again.
+            self.read[str(file)] = ""
+            self.read[str(file)] = digest(file)
+
+
+def serve(scratch: Path) -> None:
+    # What plugins and solvers print must not end up among the replies.
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def listen() -> None:
+        try:
+            while True:
+                inbox.put(pickle.load(sys.stdin.buffer))
+        finally:
+            # The parent is done, or dead: either way nobody waits for this run.
+            shutil.rmtree(scratch, ignore_errors=True)
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    bundle, runner, watch = inbox.get(), None, _FileWatch(scratch)
+    while True:
+        n, weight, keep_result = inbox.get()
+        try:
+            runner = runner or Runner(unpack(bundle, scratch))
+            outcome, result = runner.run(n, weight)
+            settings = result.settings | bundle.sources
+            outcome = outcome.model_copy(update={"settings": settings, "files_read": dict(watch.read)})
+            saved = result.model_copy(update={"settings": settings}).model_dump_json() if keep_result else ""
+            reply = None, outcome.model_dump_json(), saved
+        except Exception as error:
+            reply = describe_failure(error), "", ""  # type: ignore[assignment]
+        sys.stdout.flush()
+        pickle.dump(reply, replies)
+        replies.flush()

@@ -1,0 +1,62 @@
+"""One run of a sweep."""
+
+import numpy as np
+
+from rnvm_core.clock import Clock
+from rnvm_core.orchestrator import assess
+from rnvm_core.ranking import described, disconnected
+from rnvm_core.result import Result
+from rnvm_core.study import Study
+from rnvm_schemas.sweep import Outcome, Singles
+
+
+def varied(study: Study, n: int | None, weight: float | None) -> Study:
+    return study.replace(n=n, measure=None if weight is None else {"disconnection_weight": weight})
+
+
+class Runner:
+    """Runs one study at several n and λ, and keeps the work that those share."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._harm_alone: dict[float | None, list[float] | None] = {}
+
+    def run(self, n: int, weight: float | None) -> tuple[Outcome, Result]:
+        study = self._study = varied(self._study, n, weight)
+        result = assess(study)
+        case, usual = study.case, study.usual_routes
+        service = study.service(case.track.arc_between[link] // 2 for link in result.closed_links)
+        broken = float(np.sum(usual.passengers(case), where=usual.total(service.trains == 0) > 0))
+        if weight not in self._harm_alone:
+            self._harm_alone[weight] = _harm_alone(study)
+        alone = self._harm_alone[weight]
+        outcome = Outcome(
+            summary=result.summary(),
+            displaced=max(0.0, round(broken - result.disconnected, 6)),
+            singles=None if alone is None else _worst_singles(study, alone),
+            settings=result.settings,
+        )
+        return outcome, result
+
+
+def _harm_alone(study: Study) -> list[float] | None:
+    clock, harms = Clock(study.settings.time_limit), []
+    for element in study.elements:
+        if clock.expired:
+            return None
+        harms.append(study.harm_of_links(element.links))
+    return harms
+
+
+def _worst_singles(study: Study, alone: list[float]) -> Singles:
+    chosen, left = [], study.settings.n + 1e-9
+    for position in sorted(range(len(alone)), key=lambda position: -alone[position]):
+        if study.elements[position].cost <= left:
+            chosen.append(position)
+            left -= study.elements[position].cost
+    service = study.service(study.links_of(chosen))
+    return Singles(
+        closed_elements=tuple(described(study.case, study.elements[position]) for position in chosen),
+        harm=study.harm_of_service(service),
+        disconnected=disconnected(study.case, service),
+    )

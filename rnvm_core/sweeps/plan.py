@@ -1,0 +1,95 @@
+"""Loads the studies of a sweep and lists its runs."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rnvm_core.errors import InputError, PluginError, blamed
+from rnvm_core.orchestrator import refuse_idle_gap
+from rnvm_core.study import Study, load_study
+from rnvm_core.sweeps.bundle import Bundle, pack
+from rnvm_core.sweeps.child import describe_failure
+from rnvm_core.sweeps.job import varied
+from rnvm_schemas import Dataset
+from rnvm_schemas.sweep import SweepRun
+
+StudySource = str | os.PathLike[str] | Dataset | Study
+
+
+class Planned(NamedTuple):
+    run: SweepRun
+    bundle: Bundle | None
+    """None if the study did not load."""
+
+
+def listed(values: Any) -> list[Any]:
+    """One value or many, as a list."""
+    if isinstance(values, Iterable) and not isinstance(values, str | Mapping | Dataset):
+        return list(values)
+    return [] if values is None else [values]
+
+
+def labelled(values: Sequence[Any], what: str) -> dict[Any, Any]:
+    """Each under the shortest end of its path that tells it from the others."""
+    paths = [Path(_name_of(value) or f"{what} {at}") for at, value in enumerate(values, start=1)]
+    for length in range(1, max((len(path.parts) for path in paths), default=0) + 2):
+        labels = ["/".join(path.parts[-length:]) or "." for path in paths]
+        if len(set(labels)) == len(labels):
+            return dict(zip(labels, values, strict=True))
+    if all(isinstance(value, str | os.PathLike) for value in values):
+        raise InputError(f"The {what} '{max(paths, key=paths.count)}' is given twice.")
+    return {
+        f"{path.name} ({at})": value for at, (path, value) in enumerate(zip(paths, values, strict=True), 1)
+    }
+
+
+def _name_of(value: Any) -> Any:
+    if isinstance(value, Study):
+        return value.settings.name or value._path or getattr(value.settings.timetable, "path", None)
+    if isinstance(value, Mapping):
+        return value.get("path") or value.get("loader")
+    return value if isinstance(value, str | os.PathLike) else None
+
+
+def plan(
+    studies: Mapping[str, StudySource],
+    demands: Mapping[str | None, Any],
+    weights: Sequence[float | None],
+    budgets: Sequence[int | None],
+    plugins: Sequence[object],
+    settings: Mapping[str, Any],
+) -> tuple[list[Planned], list[Study]]:
+    """The runs in order, and the studies that loaded. One that does not gives failed runs, unless all do."""
+    planned, loaded, failures = [], [], []
+    for (name, source), (demand_name, demand) in product(studies.items(), demands.items()):
+        if isinstance(source, Study) and plugins:
+            raise InputError("'plugins' has no effect on a loaded study. Pass them to load_study.")
+        try:
+            if isinstance(source, Study):
+                study = source.replace(demand=demand, **settings)
+            else:
+                study = load_study(source, plugins=plugins, demand=demand, **settings)
+        except Exception as error:
+            if not (isinstance(error, InputError | PluginError) or blamed(error)):
+                raise
+            failures.append(error)
+            failed = {"study": name, "demand": demand_name, "error": describe_failure(error)}
+            for weight, n in product(weights, budgets):
+                planned.append(Planned(SweepRun(disconnection_weight=weight, n=n, **failed), None))
+            continue
+        if settings.get("gap") is not None:
+            refuse_idle_gap(study)
+        loaded.append(study)
+        bundle = pack(study)
+        for weight, n in product(weights, budgets):
+            exact = varied(study, n, weight)
+            weight, n = getattr(exact.plugins.measure, "disconnection_weight", None), exact.settings.n
+            key = hashlib.sha256(f"{bundle.key} {n} {weight}".encode()).hexdigest()[:20]
+            run = SweepRun(study=name, demand=demand_name, disconnection_weight=weight, n=n, key=key)
+            planned.append(Planned(run, bundle))
+    if not loaded:
+        raise failures[0]
+    return planned, loaded

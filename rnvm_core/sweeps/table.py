@@ -1,0 +1,99 @@
+"""A sweep's runs, as tables and as text."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from rnvm_core.saved import Saved
+from rnvm_core.wording import amount
+from rnvm_schemas.sweep import SavedSweep, SweepRun
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+AXES = ("study", "demand", "disconnection_weight", "n")
+_COLUMNS = (
+    *(*AXES, "status", "closed", "measure", "harm", "harm_above_normal", "bound", "gap"),
+    *("singles_closed", "singles_above_normal", "singles_disconnected"),
+    *("passengers", "disconnected", "displaced", "delayed", "unseated", "transported", "unserved"),
+    *("short_turned", "rerouted", "cancelled", "retimed", "demand_estimated", "error", "key"),
+)
+
+
+class Sweep(SavedSweep, Saved):
+    """The answer of `sweep`. Its fields are those of the saved JSON."""
+
+    noun = "sweep"
+
+    def table(self) -> pd.DataFrame:
+        """One row per run. A failed run has the status "failed" and an `error`."""
+        import pandas as pd
+
+        return pd.DataFrame(map(_row, self.runs), columns=list(_COLUMNS))
+
+    def recurrence(self) -> pd.DataFrame:
+        """The paper's Table 7: a row per element that is ever closed, a column per run, the commonest first."""
+        import pandas as pd
+
+        closures = {self.label(run): run.outcome.summary.closed_elements for run in self.runs if run.outcome}
+        counts = Counter((element.id, element.name) for closed in closures.values() for element in closed)
+        rows = [
+            (*element, count, *(element in [(e.id, e.name) for e in closed] for closed in closures.values()))
+            for element, count in counts.most_common()
+        ]
+        return pd.DataFrame(rows, columns=["element", "name", "runs", *closures])
+
+    def label(self, run: SweepRun, axes: Sequence[str] = AXES) -> str:
+        """What sets a run apart from the others, along some axes."""
+        varying = [axis for axis in AXES if len({getattr(other, axis) for other in self.runs} - {None}) > 1]
+        return run_label(run, [axis for axis in varying or ["n"] if axis in axes])
+
+    def __str__(self) -> str:
+        labels = [self.label(run) for run in self.runs]
+        row = f"{{:<{max(map(len, labels))}}}  {{:<10}}  {{:>10}}  {{:>10}}  {{:>9}}  {{}}".format
+        lines = [row("", "status", "harm", "singles", "cut off", "closed")]
+        for label, facts in zip(labels, map(_row, self.runs), strict=True):
+            figures = (
+                facts.get(key) for key in ("harm_above_normal", "singles_above_normal", "disconnected")
+            )
+            shown = ("" if figure is None else amount(figure) for figure in figures)
+            last = facts["error"].partition("\n")[0] if facts["error"] else facts["closed"] or "nothing"
+            lines.append(row(label, facts["status"], *shown, last))
+        lines += ["", "Harm is above a normal day. Singles: the harm of the worst single closures together."]
+        if any(run.outcome and run.outcome.summary.demand_estimated for run in self.runs):
+            lines.append("Demand is an estimate, not counts.")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return f"Sweep({len(self.runs)} runs, {sum(run.outcome is None for run in self.runs)} failed)"
+
+
+def run_label(run: SweepRun, axes: Sequence[str] = AXES) -> str:
+    forms = {"disconnection_weight": "λ = {:g}", "n": "n = {}"}
+    values = {axis: getattr(run, axis) for axis in axes}
+    return ", ".join(
+        forms.get(axis, "{}").format(value) for axis, value in values.items() if value is not None
+    )
+
+
+def _row(run: SweepRun) -> dict[str, Any]:
+    row = {name: getattr(run, name) for name in (*AXES, "error", "key")}
+    if run.outcome is None:
+        return row | {"status": "failed"}
+    summary, singles = run.outcome.summary, run.outcome.singles
+    row |= {name: getattr(summary, name) for name in ("status", "measure", "harm", "bound", "gap")}
+    row |= {**dict(summary.trains), **dict(summary.passengers)}
+    row |= {
+        "closed": "; ".join(element.name for element in summary.closed_elements),
+        "harm_above_normal": summary.harm - summary.normal_harm,
+        "passengers": summary.passengers.total,
+        "displaced": run.outcome.displaced,
+        "demand_estimated": summary.demand_estimated,
+    }
+    if singles:
+        row["singles_closed"] = "; ".join(element.name for element in singles.closed_elements)
+        row["singles_above_normal"] = singles.harm - summary.normal_harm
+        row["singles_disconnected"] = singles.disconnected
+    return row
