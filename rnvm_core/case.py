@@ -60,14 +60,16 @@ class Case:
         self.minutes = self._passenger_minutes()
         self.capacity = self._capacity()
 
+    def _leg_seconds(self) -> Ints:
+        return np.concatenate([np.subtract(t.arrivals[1:], t.departures[:-1]) for t in self.trains])
+
     def _passenger_minutes(self) -> Floats:
         links = self.track.links
         minutes = np.array([link.minutes or np.nan for link in links]).repeat(2)
         if not np.isnan(minutes).any():
             return minutes
-        seconds = np.concatenate([np.subtract(t.arrivals[1:], t.departures[:-1]) for t in self.trains])
         mean = (
-            np.bincount(self._leg_arcs, seconds, len(minutes))
+            np.bincount(self._leg_arcs, self._leg_seconds(), len(minutes))
             / np.where(self.served, self.planned_trains, np.nan)
             / 60
         )
@@ -111,6 +113,18 @@ class Case:
     def served_passengers(self) -> Floats:
         """Per pair: its passengers, or 0 if it is unserved."""
         return np.where(np.isfinite(self.normal_minutes), self.pairs.passengers, 0.0)
+
+    @cached_property
+    def diverted_seconds(self) -> Floats:
+        """Per arc: the running time of a train that was not planned on it; infinite if nothing tells.
+
+        That of the fastest planned train in this direction, else in the other, else `minutes`.
+        """
+        seconds = np.full(len(self.minutes), np.inf)
+        np.minimum.at(seconds, self._leg_arcs, self._leg_seconds().astype(np.float64))
+        for fallback in (seconds[np.arange(len(seconds)) ^ 1], np.rint(self.minutes * 60)):
+            seconds = np.where(np.isinf(seconds), fallback, seconds)
+        return seconds
 
     @cached_property
     def trains_on_link(self) -> list[Ints]:
