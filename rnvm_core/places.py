@@ -56,7 +56,7 @@ class Place:
         return place
 
     def with_line(self, message: str) -> str:
-        """A message that starts with this file, with the line added if it quotes an entry below this place."""
+        """Adds the line to a message that starts with this file and quotes an entry below this place."""
         cause = message.removeprefix(f"{self.path}: ")
         place = self.quoting(cause)
         return message if cause == message or place == self else f"{place}: {cause}"
@@ -110,7 +110,7 @@ def _texts(value: Any, keys: Keys = ()) -> Iterator[tuple[Keys, str]]:
 
 
 def _line(text: str, keys: Keys) -> int | None:
-    """The line that sets as many of the keys as the file has. tomllib keeps no lines, so parse the top ones."""
+    """The line that sets as many of the keys as the file has. tomllib keeps no lines, so bisect the file."""
     lines, table = text.split("\n"), _parsed(text)
     while keys and _value(table, keys) is None:
         keys = keys[:-1]

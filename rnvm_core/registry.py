@@ -40,7 +40,7 @@ Offer = tuple[str, type[Plugin]]
 
 
 class Registry:
-    """The installed plugins, plus `extra` ones: paths of Python files, modules, objects with hooks, classes."""
+    """The installed plugins, plus `extra` ones: Python files, modules, objects with hooks, or classes."""
 
     def __init__(self, extra: Iterable[object] = ()) -> None:
         self.extra = (extra,) if isinstance(extra, str | os.PathLike | type | Plugin) else tuple(extra)

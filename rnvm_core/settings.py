@@ -139,7 +139,7 @@ def _merged(key: str, old: Any, new: Any) -> Any:
                 with_options(type(old._instance), dict(old._instance) | options, "settings"), Choice
             )
     # The options of a demand model say nothing about a file given in its place.
-    elif key == "demand" and "path" in new and (old.loader or not old.path):
+    elif key == "demand" and "path" in new and (old.loader not in (None, "table") or not old.path):
         return new
     return {**dict(old), **new}
 

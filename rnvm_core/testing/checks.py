@@ -72,7 +72,7 @@ def check_cuts(study: Study, n: int = 2) -> None:
 
 
 def check_search(study: Study, n: int = 2) -> Result:
-    """An exact solver proves the harm that brute force finds, no bound is below it, and the result verifies."""
+    """An exact solver proves what brute force finds, no bound is below that, and the result verifies."""
     solver = study.plugins.solver
     harms = {closure: study.harm_of_links(study.links_of(closure)) for closure in _closures(study, n)}
     worst = max(harms, key=harms.__getitem__)

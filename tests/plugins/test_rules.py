@@ -91,7 +91,7 @@ def promised_and_running(study, most):
 
 
 def random_rule(draw, ids):
-    rule = draw.choice(
+    return draw.choice(
         [
             {"name": "turn_at", "stations": draw.sample(ids, len(ids) // 2)},
             {"name": "turn_at", "stations": draw.sample(ids, len(ids) - 2)},
@@ -101,7 +101,6 @@ def random_rule(draw, ids):
             {"name": "cancel_train"},
         ]
     )
-    return rule
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -120,7 +119,7 @@ def test_any_chain_of_rules_runs_at_least_what_it_promises(seed):
 def test_a_later_rule_may_drop_what_an_earlier_one_needed_open():
     rules = [{"name": "turn_at", "stations": ["D"]}, {"name": "turn_at", "stations": ["C"]}]
     study = load_study(dataset([train("t", "A B C D E")], {"A E": 1}), rules=rules)
-    assert [sections for sections in study.promises.sections[::2]] == [
+    assert study.promises.sections[::2] == [
         [{0, 1, 2}],
         [{0, 1, 2}],
         [{0, 1, 2, 3}],

@@ -16,7 +16,8 @@ def own_minutes(routes: Routes, minutes: Floats) -> Floats:
 
 @kernel
 def _divide(
-    previous: Ints, arc: Ints, last_step: Ints, order: Ints, start: Ints, minutes: Floats, users: Ints, own: Floats
+    previous: Ints, arc: Ints, last_step: Ints, order: Ints, start: Ints, minutes: Floats, users: Ints,
+    own: Floats,
 ) -> None:  # fmt: skip
     for pair in range(len(start) - 1):
         # Three walks over the pair's routes: count the users of each arc, divide, and clear the counts.

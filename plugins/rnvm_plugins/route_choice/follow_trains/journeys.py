@@ -46,7 +46,7 @@ class Journeys:
 class Planner:
     """Searches backwards from each destination, in seconds.
 
-    Nodes: being on board for a hop; being on the platform just before a departure; having arrived at a station.
+    Nodes: on board for a hop; on the platform just before a departure; arrived at a station.
     """
 
     def __init__(self, case: Case, hops: Hops, period: int, transfer: float, penalty: float) -> None:
@@ -102,7 +102,7 @@ class Planner:
         return Journeys(pair, share * wanting[pair], ints(np.append(0, np.cumsum(lengths))), rides)
 
     def _follow(self, onward: Ints, group: Ints) -> tuple[Ints, Floats, Ints, Ints]:
-        """For the pairs that share a destination: each journey's pair, share and number of rides; the rides."""
+        """For pairs with one destination: each journey's pair, share and number of rides; the rides."""
         origins = self._case.pairs.origin[group]
         room = int(np.sum(np.diff(self._first)[origins]))
         journeys, shares, count = np.empty((room, 2), np.int32), np.empty(room), -1
