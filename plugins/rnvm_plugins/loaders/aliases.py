@@ -33,7 +33,8 @@ def _read_aliases(sheet: Sheet, reader: Reader) -> list[Alias]:
         first = aliases.setdefault(alias, Alias(alias, station, table.where(at)))
         if first.station != station:
             table.faults.append(
-                f"{table.where(at)}: '{alias}' stands for '{station}', but for '{first.station}' in {first.where}."
+                f"{table.where(at)}: '{alias}' stands for '{station}', "
+                f"but for '{first.station}' in {first.where}."
             )
     table.check()
     return list(aliases.values())

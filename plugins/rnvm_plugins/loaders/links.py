@@ -15,8 +15,8 @@ from rnvm_plugins.loaders.sheets.table import Table
 from rnvm_schemas import Dataset, Link, Network, Station
 
 _COLUMNS = (
-    Column("from", f"{ORIGIN} a u station1 stationa", required=True, station=True),
-    Column("to", f"{DESTINATION} b v station2 stationb", required=True, station=True),
+    Column("from", f"{ORIGIN} u station1 stationa", required=True, station=True),
+    Column("to", f"{DESTINATION} v station2 stationb", required=True, station=True),
     Column("km", "kilometres kilometers distancekm lengthkm distkm"),
     Column("minutes", "min mins timemin traveltimemin runningtimemin traveltimeminutes"),
     Column("capacity", units=True),
@@ -56,7 +56,7 @@ class LinksTable(NumberOptions, LinksLoader):
 def read_links(
     source: Path | Sheet, finder: StationFinder, reader: Reader, way_out: str | None
 ) -> tuple[list[Station], list[Link]]:
-    """The stations that `finder` lacks, and the links. With a `way_out` to offer, such stations are faults."""
+    """The stations that `finder` lacks, and the links. Given a `way_out`, such stations are faults."""
     table = reader.read(source, lambda sheet: _open(sheet, reader))
     table.leave_out_totals("from", "to")
     table.required("from", "to")

@@ -11,6 +11,7 @@ from rnvm_plugins.loaders.sheets.sheet import Sheet, some
 from rnvm_schemas import Demand
 
 _MOST_EXPLAINED = 20
+_WAY_OUT = ", or leave them out with --drop-unknown (in a study file: drop_unknown = true)"
 
 
 class Entries(NamedTuple):
@@ -52,11 +53,10 @@ def match_stations(
 
     missed, total = entries.passengers[(ends < 0).any(axis=0)].sum(), entries.passengers.sum()
     size = f"{len(unknown):,}, with {amount(missed)} of the {amount(total)} passengers"
-    refused = unknown if not drop or missed == total else []
+    some_remain = bool(entries.passengers[(ends >= 0).all(axis=0)].any())
+    refused = [] if drop and some_remain else unknown
     if refused:
-        way_out = ", or leave them out with drop_unknown = true under [demand] in a study file" * (
-            missed < total
-        )
+        way_out = _WAY_OUT if some_remain else ""
         faults.append(
             f"{sheet.name}: unknown stations: {size}. Correct them, or name them with --aliases{way_out}."
         )

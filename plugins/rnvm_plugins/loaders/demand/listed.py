@@ -126,5 +126,6 @@ def _compare_total(table: Table, row: np.ndarray, added: float, rows: np.ndarray
     stated = read_numbers(table.sheet, rows, [table.columns["passengers"]], table.reader)[-1, 0]
     if abs(stated - added) > max(1, 0.005 * added):
         table.reader.reading.warn(
-            f"{table.sheet.where(row[0])}: the total is {amount(stated)}, but the rows add up to {amount(added)}."
+            f"{table.sheet.where(row[0])}: the total is {amount(stated)}, "
+            f"but the rows add up to {amount(added)}."
         )

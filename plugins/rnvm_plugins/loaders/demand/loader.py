@@ -1,11 +1,13 @@
 """The demand loader, which tells the layouts apart."""
 
+from itertools import takewhile
 from pathlib import Path
 
 from pydantic import Field
 
 from rnvm_core.plugin import DemandLoader, InputError, Reading, StationFinder
 from rnvm_plugins.loaders.aliases import station_finder
+from rnvm_plugins.loaders.demand.corner import Labels, find_corner
 from rnvm_plugins.loaders.demand.entries import Entries, to_demand
 from rnvm_plugins.loaders.demand.listed import COUNTS, PAIRS, header_by_position, named_header, read_listed
 from rnvm_plugins.loaders.demand.matrix import Matrix
@@ -22,7 +24,9 @@ class DemandTable(NumberOptions, DemandLoader):
 
     name = "table"
 
-    rows: Ends | None = Field(None, description="What a matrix's rows are; by default its labels tell.")
+    rows: Ends | None = Field(
+        None, description="What a matrix's rows are; by default its labels tell.", examples=["origins"]
+    )
     scale: float = Field(1.0, gt=0, description="Multiplies every figure, as from a day to an hour.")
     drop_unknown: bool = Field(
         False, description="Leave out stations that the timetable lacks, with a warning."
@@ -52,11 +56,11 @@ class DemandTable(NumberOptions, DemandLoader):
     def _entries(self, sheet: Sheet, finder: StationFinder, reader: Reader) -> Entries:
         wanted = COUNTS if "station" in self.columns else PAIRS
         header = named_header(sheet, wanted, reader)
-        if header is None and (matrix := Matrix(sheet, finder, reader)).found:
-            return matrix.read(self.rows)
+        if header is None and (corner := find_corner(labels := Labels(sheet, finder))):
+            return Matrix(labels, corner, reader).read(self.rows)
         guesses = [(named_header, COUNTS), (header_by_position, PAIRS), (header_by_position, COUNTS)]
         for guess, layout in guesses:
-            if header is None and not (layout is COUNTS and _speaks_of_pairs(sheet, self.columns)):
+            if header is None and not (layout is COUNTS and _speaks_of_pairs(sheet, reader)):
                 header = guess(sheet, layout, reader)
                 wanted = layout if header else wanted
         if header is None:
@@ -66,7 +70,8 @@ class DemandTable(NumberOptions, DemandLoader):
         return read_listed(sheet, header, wanted, reader)
 
 
-def _speaks_of_pairs(sheet: Sheet, columns: dict[str, str | int]) -> bool:
+def _speaks_of_pairs(sheet: Sheet, reader: Reader) -> bool:
     """A table of pairs that lacks a column must not pass for station counts."""
-    headings = [sheet.row(row) for row in sheet.top()[:10]]
-    return any(end.name in columns or any(map(end.matches, headings)) for end in PAIRS[:2])
+    rows = (sheet.row(row) for row in sheet.top())
+    headings = list(takewhile(lambda cells: not any(map(reader.known, cells)), rows))
+    return any(end.name in reader.options.columns or any(map(end.matches, headings)) for end in PAIRS[:2])

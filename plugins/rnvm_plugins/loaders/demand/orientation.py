@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
+from rnvm_core.plugin import InputError, Reading
 from rnvm_core.stations import fold
+from rnvm_plugins.loaders.demand.corner import Corner
 from rnvm_plugins.loaders.sheets.headings import DESTINATION, ORIGIN
+from rnvm_plugins.loaders.sheets.sheet import Sheet
 
 Axis = Literal["rows", "columns"]
 Ends = Literal["origins", "destinations"]
@@ -20,6 +23,44 @@ _AXES: dict[str, Axis] = {
 _TOKEN = re.compile(r"[A-Z]?[a-z]+(?![^\W\d_A-Z])|[^\W\d_]+|[↓⬇▼→>➡►]")
 
 
+def orient(sheet: Sheet, corner: Corner, totals: dict[Axis, list[str]], reading: Reading) -> Ends:
+    """What the rows are. `totals` has the labels of the totals of the rows, and of the columns."""
+    told = {ends: label for label, ends in _around(sheet, corner) if ends}
+    told = told or {
+        ends: label for axis in totals for label in totals[axis] if (ends := rows_told(label, axis))
+    }
+    how = 'set rows = "destinations" under [demand] in a study file'
+    if len(told) > 1:
+        raise InputError(
+            f"{sheet.name}: '{told['origins']}' says that the rows are origins, and "
+            f"'{told['destinations']}' that they are destinations. To settle it, {how}, or \"origins\"."
+        )
+    if "destinations" in told:
+        reading.note(f"{sheet.name}: the rows are destinations, going by '{told['destinations']}'.")
+        return "destinations"
+    if not told:
+        reading.warn(f"{sheet.name}: assumed that the rows are origins. If not, {how}.")
+    return "origins"
+
+
+def _around(sheet: Sheet, corner: Corner) -> Iterator[tuple[str, Ends | None]]:
+    """The cells above the matrix, in its corner and to its left, each with what it tells."""
+    top, side = corner
+    # pandas names the columns in the corner, and the rows in a row of its own under it.
+    under = "" if sheet.grid[top + 1, side + 1 :].any() else sheet.text(top + 1, side)
+    yield under, rows_told(under, "rows")
+    for row in [row for row in sheet.top() if row < top]:
+        for column, label in enumerate(sheet.row(row)):
+            place: Axis = "columns" if column > side else "rows"
+            yield label, rows_told(label, place if row >= top - 2 else None)
+    for label in sheet.row(top)[: side + 1]:
+        yield label, rows_told(label, "columns" if rows_told(under, "rows") else "rows", corner=True)
+    for column in range(side):
+        # One word beside all the rows; a column of several holds codes or names.
+        if len(words := set(sheet.spell(sheet.grid[top + 1 :, column])) - {""}) == 1:
+            yield (label := words.pop()), rows_told(label, "rows")
+
+
 def rows_told(label: str, place: Axis | None, corner: bool = False) -> Ends | None:
     """What the rows are, by a label that stands by the rows or the columns, or in the corner.
 
@@ -30,7 +71,8 @@ def rows_told(label: str, place: Axis | None, corner: bool = False) -> Ends | No
         return None
     ends = [at for at, token in enumerate(tokens) if token in ("origins", "destinations")]
     axes = [at for at, token in enumerate(tokens) if token in ("rows", "columns")]
-    if not ends:
+    # A lone letter is more likely a station.
+    if not ends or len(label) < 2:
         return None
     if len({tokens[at] for at in ends}) == 1:
         axis = tokens[axes[0]] if axes else place

@@ -26,7 +26,10 @@ class Gravity(NumberOptions, DemandLoader):
     name = "gravity"
 
     total: float | None = Field(
-        None, gt=0, description="Passengers in the period; by default as many as the trains seat with ease."
+        None,
+        gt=0,
+        description="Passengers in the period; by default as many as the trains seat with ease.",
+        examples=[50_000],
     )
     decay: float = Field(2.0, ge=0, le=10, description="Flows fall with (minutes + 15) to this power.")
     max_pairs: int = Field(200_000, ge=2, description="Only so many of the largest pairs are kept.")
@@ -56,9 +59,10 @@ class Gravity(NumberOptions, DemandLoader):
         model = Attraction(case, weights, self.decay)
         flows, cut = model.largest(self.max_pairs // 2)
         if cut:
+            rest = max(1 - flows.size.sum() / model.sum_of_all(), 0.01)
             reading.note(
-                f"The estimate keeps the {2 * len(flows.size):,} largest pairs (`max_pairs`). The others would "
-                f"have had about {percent(max(1 - flows.size.sum() / model.sum_of_all(), 0.01))} of the passengers."
+                f"The estimate keeps the {2 * len(flows.size):,} largest pairs (`max_pairs`). "
+                f"The others would have had about {percent(rest)} of the passengers."
             )
         if counts:
             flows = fit_to_counts(flows, weights)
@@ -76,8 +80,9 @@ class Gravity(NumberOptions, DemandLoader):
         if not total:
             raise InputError("The trains have no seats to estimate demand by. Set `total` under [demand].")
         reading.warn(
-            f"Demand is an estimate, from {'station counts' if counts else 'departures'}: a gravity model with "
-            f"{amount(total)} passengers{'' if self.total else ', a number chosen to suit the seats'}."
+            f"Demand is an estimate, from {'station counts' if counts else 'departures'}: "
+            f"a gravity model with {amount(total)} passengers"
+            + ("." if self.total else ", a number chosen to suit the seats.")
         )
         return Demand(
             stations=tuple(case.track.ids),
@@ -109,7 +114,8 @@ class Gravity(NumberOptions, DemandLoader):
         usual = np.median((given / np.maximum(departures, 0.5))[served & (given > 0)])
         if missing := [track.stations[at].name for at in np.flatnonzero(served & ~counted)]:
             reading.note(
-                f"{name}: stations without a count, sized by their departures: {len(missing):,} ({some(missing, 3)})."
+                f"{name}: stations without a count, sized by their departures: "
+                f"{len(missing):,} ({some(missing, 3)})."
             )
         return np.where(counted & served, given, usual * departures)
 

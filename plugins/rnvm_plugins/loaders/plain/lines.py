@@ -10,10 +10,11 @@ from typing import Any
 from rnvm_core.errors import InputError
 from rnvm_plugins.loaders.gtfs.fields import DAY, clock
 from rnvm_plugins.loaders.gtfs.limits import MOST_CALLS_IN_PERIOD, MOST_TRAINS_IN_PERIOD
+from rnvm_plugins.loaders.plain.running import RunningTimes
 from rnvm_plugins.loaders.plain.trains import TRAIN_COLUMNS, Stops, flags, stopping_train, times, train_fields
 from rnvm_plugins.loaders.sheets.headings import Column
 from rnvm_plugins.loaders.sheets.options import Reader
-from rnvm_plugins.loaders.sheets.sheet import Sheet
+from rnvm_plugins.loaders.sheets.sheet import Sheet, some
 from rnvm_plugins.loaders.sheets.table import Table, open_table
 from rnvm_schemas import Link, Train
 
@@ -38,8 +39,7 @@ class Lines:
     """Reads the table. Running times come from its `minutes`, else from the links."""
 
     def __init__(self, stops: Stops, links: Sequence[Link], window: tuple[int, int] | None) -> None:
-        self._stops, self._links, self._window = stops, links, window
-        self._minutes = {frozenset((link.start, link.end)): link.minutes for link in links}
+        self._stops, self._times, self._window = stops, RunningTimes(links), window
 
     def read(self, sheet: Sheet, reader: Reader) -> list[Train]:
         table = open_table(sheet, _COLUMNS, reader)
@@ -74,7 +74,8 @@ class Lines:
         _check_size(table, [(len(starts), len(calls)) for calls, _, _, starts, _ in services])
         if idle := [fields["route"] for *_, starts, fields in services if not starts]:
             reader.reading.warn(
-                f"{sheet.name}: lines with no train in the window, one way or both: {', '.join(dict.fromkeys(idle))}."
+                f"{sheet.name}: lines without a train in the window, one way or both: "
+                f"{some(dict.fromkeys(idle))}."
             )
         used: Counter[str] = Counter()
         return [train for service in services for train in _trains(used, *service)]
@@ -93,7 +94,7 @@ class Lines:
             if start == end:
                 raise ValueError(f"the line calls at '{start}' twice in a row.")
         if not written:
-            return [self._minutes.get(frozenset(leg)) or self._by_links(*leg) for leg in legs]
+            return [self._times.between(*leg) for leg in legs]
         try:
             runs = [float(part.replace(",", ".")) for part in re.split(r",?[\s>|;]+", written)]
         except ValueError:
@@ -103,23 +104,6 @@ class Lines:
                 f"minutes '{written}' must be one figure above 0, or one for each of the {len(legs)} legs."
             )
         return runs * (len(legs) // len(runs))
-
-    def _by_links(self, start: str, end: str) -> float:
-        """For a leg that passes stations."""
-        import networkx as nx
-
-        graph: nx.Graph[str] = nx.Graph()
-        graph.add_weighted_edges_from(
-            (link.start, link.end, link.minutes) for link in self._links if link.minutes
-        )
-        if frozenset((start, end)) in self._minutes or not (
-            start in graph and end in graph and nx.has_path(graph, start, end)
-        ):
-            raise ValueError(
-                f"no running time from '{start}' to '{end}'. Give minutes here, or for the links between."
-            )
-        minutes = self._minutes[frozenset((start, end))] = float(nx.dijkstra_path_length(graph, start, end))
-        return minutes
 
     def _starts(self, first: int | None, last: int | None, headway: float | None) -> Sequence[int]:
         """The departures from one end that lie in the window."""

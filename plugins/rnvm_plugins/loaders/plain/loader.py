@@ -27,10 +27,14 @@ class PlainTables(TimetableLoader):
 
     name = "tables"
 
-    window: Window | None = Field(None, description="HH:MM-HH:MM: only the trains that start in it.")
-    encoding: Encoding | None = Field(None, description="Of the text files; by default it is detected.")
+    window: Window | None = Field(
+        None, description="HH:MM-HH:MM: only the trains that start in it.", examples=["08:00-09:00"]
+    )
+    encoding: Encoding | None = Field(
+        None, description="The text files' encoding; by default it is detected.", examples=["cp1250"]
+    )
     decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark; by default it is detected."
+        None, description="The decimal mark; by default it is detected.", examples=[","]
     )
 
     @classmethod

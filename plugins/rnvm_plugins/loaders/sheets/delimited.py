@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def _likely_separator(sample: str) -> str:
     """The one that splits the most rows into the same number of cells."""
 
     def fit(separator: str) -> tuple[int, int]:
-        widths = [len(row) for row in _rows(sample, separator) if len(row) > 1]
+        widths = [len(row) for row in islice(_rows(sample, separator), 300) if len(row) > 1]
         return len(widths), max(Counter(widths).values(), default=0)
 
     fits = {separator: fit(separator) for separator in _SEPARATORS if separator in sample}

@@ -72,6 +72,10 @@ def find_header(sheet: Sheet, wanted: tuple[Column, ...], reader: Reader) -> Hea
         for name in [name for name in names if name not in given]:
             found[name] = [at for at in found[name] if at not in taken]
             taken.update(found[name])
+        # Stations may be called O and D.
+        ends = [headings[at] for c in wanted if c.station and c.name not in given for at in found[c.name]]
+        if ends and len(max(ends, key=len)) < 4 and all(map(reader.known, ends)):
+            continue
         if all(found[column.name] for column in wanted if column.required or column.name in given):
             for name, places in found.items():
                 if len(places) > 1:

@@ -8,7 +8,7 @@ from typing import Literal, TypeVar
 
 from pydantic import Field, PositiveInt
 
-from rnvm_core.interfaces.loaders import Loader
+from rnvm_core.interfaces.loaders import DemandLoader, Loader
 from rnvm_core.plugin import InputError, Reading
 from rnvm_plugins.loaders.gtfs.options import Encoding
 from rnvm_plugins.loaders.sheets.delimited import read_delimited
@@ -27,17 +27,26 @@ class TableOptions(Loader):
     """Where the table is in its file."""
 
     sheet: str | PositiveInt | None = Field(
-        None, description="A workbook's sheet, by name or number; by default the first with such a table."
+        None,
+        description="A workbook's sheet, by name or number; by default the first with such a table.",
+        examples=["Sheet1"],
     )
     columns: dict[str, str | PositiveInt] = Field(
-        {}, description="The file's own heading, or column number, for each column that is not recognised."
+        {}, description="For a column that is not recognised: name = the file's heading, or its number."
     )
     where: dict[str, Value | list[Value]] = Field(
-        {}, description="Only the rows that have this value, or one of these, under each heading."
+        {},
+        description="Only the rows that have this value, or one of these, under each heading.",
+        examples=[{"day": "Monday"}],
     )
-    encoding: Encoding | None = Field(None, description="Of a text file; by default it is detected.")
+    encoding: Encoding | None = Field(
+        None, description="A text file's encoding; by default it is detected.", examples=["cp1250"]
+    )
     separator: str | None = Field(
-        None, pattern=r'^[^"\r\n]$', description="Of a text file; by default it is detected."
+        None,
+        pattern=r'^[^"\r\n]$',
+        description="A text file's separator; by default it is detected.",
+        examples=[";"],
     )
 
     @classmethod
@@ -50,7 +59,7 @@ class NumberOptions(TableOptions):
     """For a table with numbers in it."""
 
     decimal: Literal[".", ","] | None = Field(
-        None, description="The decimal mark; by default it is detected."
+        None, description="The decimal mark; by default it is detected.", examples=[","]
     )
 
 
@@ -91,7 +100,8 @@ class Reader:
         for title in titles:
             del notes[before:]
             if others := some(repr(other) for other in titles if other != title):
-                self.reading.note(f"{path}: took sheet '{title}', not {others}. `sheet` chooses another.")
+                way = "--sheet" if isinstance(self.options, DemandLoader) else "`sheet` in a study file"
+                self.reading.note(f"{path}: took sheet '{title}', not {others}. {way} chooses another.")
             try:
                 return parse(book.sheet(title))
             except NoTable as error:

@@ -43,10 +43,10 @@ class Sheet:
         codes: dict[str | float, int] = defaultdict(count(1).__next__, {"": 0})
         cells, widths, width, stream = array("i"), array("i"), 1, iter(rows)
         while batch := list(islice(stream, 256)):
-            widths.extend(map(len, batch))
-            width = max(width, max(widths[-len(batch) :]))
+            widths.fromlist(lengths := list(map(len, batch)))
+            width = max(width, *lengths)
             _check_size(name, len(widths), width)
-            cells.extend(map(codes.__getitem__, chain.from_iterable(batch)))
+            cells.fromlist(list(map(codes.__getitem__, chain.from_iterable(batch))))
 
         self.texts = [cell.strip(_PADDING) if isinstance(cell, str) else _spelled(cell) for cell in codes]
         self.texts = [text[1:] if text[:2] in _GUARDED else text for text in self.texts]

@@ -159,7 +159,8 @@ class Table:
                 if not (equal := [code for code, text in texts.items() if _equal(text, value)]):
                     raise InputError(
                         f"{sheet.name}: `where` finds no row with {heading} = '{value}'."
-                        f"{near_match(str(value), texts.values())} There is {some(map(repr, texts.values()), 8)}."
+                        f"{near_match(str(value), texts.values())} "
+                        f"There is {some(map(repr, texts.values()), 8)}."
                     )
                 kept += equal
             self.rows = self.rows[np.isin(cells, kept)]
@@ -178,8 +179,8 @@ class Table:
 
 
 def _are_units(texts: list[str]) -> bool:
-    unit = r"[(\[].*[)\]]|-|%|km|min(utes)?|pax|persons|passengers|trips|count"
-    return all(re.fullmatch(unit, text, re.IGNORECASE) for text in texts if text)
+    unit = r"[(\[]\D*[)\]]|-|%|km|min(utes)?|pax|persons|passengers|trips|count"
+    return "" in texts and all(re.fullmatch(unit, text) for text in texts if text)
 
 
 def _equal(text: str, value: Value) -> bool:

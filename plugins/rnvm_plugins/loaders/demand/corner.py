@@ -1,0 +1,71 @@
+"""Finds a matrix on a sheet."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rnvm_core.arrays import Bools, Ints
+from rnvm_core.stations import StationFinder, fold
+from rnvm_plugins.loaders.sheets.sheet import Sheet
+
+_LABEL_COLUMNS = 4
+_MOST_STATIONS = 20_000
+
+
+class Corner(NamedTuple):
+    """`top` is the row, and `side` the column, that holds the stations."""
+
+    top: int
+    side: int
+
+
+class Labels:
+    """Compares a sheet's cells as stations, so that a code along the top equals a name down the side."""
+
+    def __init__(self, sheet: Sheet, finder: StationFinder) -> None:
+        self.sheet, self.finder = sheet, finder
+        self._meanings: dict[int, str] = {}
+
+    def meanings(self, codes: Ints) -> list[str]:
+        """Per cell: its station's id, or else its folded text."""
+        for code in set(codes.tolist()) - self._meanings.keys():
+            text = self.sheet.texts[code]
+            self._meanings[code] = next(iter(self.finder.matches(text)), fold(text))
+        return [self._meanings[code] for code in codes.tolist()]
+
+    def known(self, codes: Ints) -> Bools:
+        return np.array([self.finder.knows(text) for text in self.sheet.spell(codes)], np.bool_)
+
+    def same(self, down: Ints, across: Ints) -> Bools:
+        """Per row and column: whether they are one station's."""
+        numbers = np.unique([*self.meanings(down), *self.meanings(across)], return_inverse=True)[1]
+        return numbers[: len(down), None] == numbers[len(down) :]
+
+
+def find_corner(labels: Labels) -> Corner | None:
+    """Where stations run along the top and down the side. Of two sets, as codes and names, the inner."""
+    sheet, best, corner = labels.sheet, 2, None
+    for top in sheet.top():
+        if corner and top > corner.top + 1:
+            break
+        for side in range(min(_LABEL_COLUMNS, sheet.grid.shape[1] - 2)):
+            if labels.finder.knows(sheet.text(top, side)):
+                break
+            fit = _fit(labels, sheet.grid[top, side + 1 :], sheet.grid[top + 1 : top + _MOST_STATIONS, side])
+            if fit >= best:
+                best, corner = fit, Corner(top, side)
+    return corner
+
+
+def _fit(labels: Labels, along: Ints, below: Ints) -> int:
+    """How many labels speak for a matrix; 0 if too few do."""
+    along, below = along[along > 0], below[below > 0]
+    across, down = set(labels.meanings(along)), set(labels.meanings(below))
+    known = min(len(side & labels.finder.stations.keys()) for side in (across, down))
+    fit = max(len(across & down), known)
+    # Figures pass for numbered stations by chance, so they must match nearly all the way.
+    if 2 * sum(text[0].isdigit() and not text[-1].isalpha() for text in labels.sheet.spell(along)) > len(
+        along
+    ):
+        return fit if fit >= max(0.6 * len(along), 0.6 * len(below), 3 - (known > 1)) else 0
+    return fit if 2 * fit >= min(len(along), len(below)) else 0

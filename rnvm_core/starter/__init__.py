@@ -1,0 +1,1 @@
+"""The study file that `rnvm init` writes."""
