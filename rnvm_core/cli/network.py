@@ -96,7 +96,7 @@ def _summary(case: Case) -> list[str]:
 
 
 def _write_links(study: Study, path: Path) -> Path:
-    """Doubtful links come first. Minutes and capacity that follow from the trains stay blank, to go on doing so."""
+    """Doubtful links come first. Minutes and capacity stay blank where they follow from the trains."""
     from rnvm_core.files import write_whole
 
     given = study.settings.links and study.settings.links.path

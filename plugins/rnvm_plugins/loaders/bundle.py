@@ -1,5 +1,6 @@
 """The files of a zip or a folder, alike."""
 
+import codecs
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
@@ -10,6 +11,8 @@ from typing import IO
 from rnvm_core.errors import InputError
 
 MOST_BYTES = 16 * 10**9
+MOST_ROWS = 200_000_000
+LONGEST_ROW = 1 << 20
 # Timetables pack some 5 to 40 times. Far beyond that, a large file is one line repeated.
 MOST_PACKING = 200
 PACKING_MATTERS_FROM = 50 * 10**6
@@ -18,13 +21,17 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError)
 
 
 class Bundle:
-    """`members` are the paths inside, without hidden files and a Mac's metadata."""
+    """`members` are the paths inside, without hidden files and a Mac's metadata.
 
-    def __init__(self, path: Path) -> None:
+    Of a folder that holds files, only these and the files in its `subfolders` count.
+    """
+
+    def __init__(self, path: Path, subfolders: Collection[str] = ()) -> None:
         self.path = path
         self._packed: dict[PurePosixPath, zipfile.ZipInfo] = {}
         if path.is_dir():
-            found = [PurePosixPath(file.relative_to(path).as_posix()) for file in _near_the_top(path)]
+            below = (file for name in subfolders for file in (path / name).glob("*") if file.is_file())
+            found = [PurePosixPath(f.relative_to(path).as_posix()) for f in {*_near_the_top(path), *below}]
         else:
             with self._undamaged(), zipfile.ZipFile(path) as archive:
                 files = [info for info in archive.infolist() if not info.is_dir()]
@@ -55,6 +62,30 @@ class Bundle:
             raise InputError(
                 f"{self.path}: its tables take {total:,} bytes unpacked; the limit is {MOST_BYTES:,}."
             )
+
+    def encoding(self, member: PurePosixPath) -> str | None:
+        """None if it is not Unicode. A quick pass over the bytes, which also holds the rows to the limits."""
+        label, rows, utf8 = self.label(member), 0, True
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        with self.open(member) as file:
+            start = block = file.read(LONGEST_ROW)
+            while block:
+                ends = block.count(b"\n") or block.count(b"\r")
+                rows += ends
+                if rows > MOST_ROWS:
+                    raise InputError(f"{label}: it has more rows than the limit of {MOST_ROWS:,}.")
+                if not ends and len(block) == LONGEST_ROW:
+                    raise InputError(f"{label}: a row is over the limit of {LONGEST_ROW:,} bytes.")
+                try:
+                    decoder.decode(block)
+                except UnicodeDecodeError:
+                    utf8 = False
+                block = file.read(LONGEST_ROW)
+        if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+            return "utf-16"
+        if b"\0" in start[:2]:
+            return "utf-16-le" if start[0] else "utf-16-be"
+        return "utf-8-sig" if utf8 else None
 
     @contextmanager
     def open(self, member: PurePosixPath) -> Iterator[IO[bytes]]:

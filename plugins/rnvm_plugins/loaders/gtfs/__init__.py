@@ -1,9 +1,10 @@
-"""GTFS feeds."""
+"""GTFS feeds. The hook also offers the other published timetable format, LinTim's."""
 
 from rnvm_core.plugin import hookimpl
 from rnvm_plugins.loaders.gtfs.loader import Gtfs
+from rnvm_plugins.loaders.lintim.loader import LinTim
 
 
 @hookimpl
 def rnvm_loaders() -> list[type]:
-    return [Gtfs]
+    return [Gtfs, LinTim]

@@ -1,6 +1,5 @@
 """A feed's tables as rows of trimmed text. Streamed by the csv module, so size costs little memory."""
 
-import codecs
 import csv
 import io
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +11,6 @@ from typing import IO
 from rnvm_core.errors import InputError, near_match
 from rnvm_core.plugin import Reading
 from rnvm_plugins.loaders.bundle import Bundle
-from rnvm_plugins.loaders.gtfs import limits
 
 _REQUIRED = ("stops", "routes", "trips", "stop_times")
 _TABLES = (*_REQUIRED, "agency", "calendar", "calendar_dates", "frequencies", "shapes")
@@ -64,13 +62,14 @@ class Feed:
         if table not in self._members:
             return
         member, count = self._members[table], 0
-        encoding = self._survey(member)
+        encoding = self._encoding_of(member)
         with self._bundle.open(member) as file, io.TextIOWrapper(file, encoding, newline="") as text:
             try:
                 for count, cells in self._records(table, text, required.split(), optional.split()):
                     yield count, cells
             except UnicodeError:
-                raise InputError(f"{self._bundle.label(member)}: it is not {encoding} text.") from None
+                cause = f"it is not {encoding} text. Save it as UTF-8, or set the timetable's `encoding`."
+                raise InputError(f"{self._bundle.label(member)}: {cause}") from None
         if not count and table in _REQUIRED:
             self.stop_at_faults()
             raise InputError(f"{self._bundle.label(member)}: it has no rows.")
@@ -91,30 +90,9 @@ class Feed:
         found.pop("", None)
         return found
 
-    def _survey(self, member: PurePosixPath) -> str:
-        """The encoding. A quick pass over the bytes, which also holds the table to the limits."""
-        label, rows, utf8 = self._bundle.label(member), 0, True
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        with self._bundle.open(member) as file:
-            start = block = file.read(limits.LONGEST_ROW)
-            while block:
-                ends = block.count(b"\n") or block.count(b"\r")
-                rows += ends
-                if rows > limits.MOST_ROWS:
-                    raise InputError(f"{label}: it has more rows than the limit of {limits.MOST_ROWS:,}.")
-                if not ends and len(block) == limits.LONGEST_ROW:
-                    raise InputError(f"{label}: a row is over the limit of {limits.LONGEST_ROW:,} bytes.")
-                try:
-                    decoder.decode(block)
-                except UnicodeDecodeError:
-                    utf8 = False
-                block = file.read(limits.LONGEST_ROW)
-        if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
-            return "utf-16"
-        if b"\0" in start[:2]:
-            return "utf-16-le" if start[0] else "utf-16-be"
-        if utf8:
-            return "utf-8-sig"
+    def _encoding_of(self, member: PurePosixPath) -> str:
+        if unicode := self._bundle.encoding(member):
+            return unicode
         if not self._encoding:
             self.reading.warn(
                 f"{member.name} is not UTF-8 and was read as Windows-1252. "
@@ -125,7 +103,7 @@ class Feed:
     def _records(
         self, table: str, text: IO[str], required: list[str], optional: list[str]
     ) -> Iterator[tuple[int, Sequence[str]]]:
-        header = self._header(table, text, required)
+        header = self._header(table, text, required, optional)
         if header is None:
             return
         above, separator, names = header
@@ -158,7 +136,9 @@ class Feed:
             self.fault(table, row + 1, f"{error}. Is a quotation mark not closed?")
             self.stop_at_faults()
 
-    def _header(self, table: str, text: IO[str], required: list[str]) -> tuple[int, str, list[str]] | None:
+    def _header(
+        self, table: str, text: IO[str], required: list[str], optional: list[str]
+    ) -> tuple[int, str, list[str]] | None:
         """Its row, the separator and the columns; None for an empty file."""
         tried = []
         for row, line in enumerate(islice(text, _HEADER_WITHIN), 1):
@@ -168,11 +148,11 @@ class Feed:
             ]
             if twice := [name for name in required if names.count(name) > 1]:
                 raise InputError(f"{self.where(table, row)}: column '{twice[0]}' appears twice.")
-            if any(names) and set(required) <= set(names):
+            if set(required) <= set(names) and set(names) & {*required, *optional}:
                 return row, separator, names
             if any(names):
                 tried.append((row, names))
-        if not tried:
+        if not tried or not required:
             return None
         row, names = max(tried, key=lambda line: len(set(required) & set(line[1])))
         spare = set(names) - set(required)

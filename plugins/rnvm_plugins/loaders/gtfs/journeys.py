@@ -27,21 +27,21 @@ def journeys_of(feed: Feed, trips: Sequence[Trip]) -> list[Journey]:
 def _read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Floats]:
     """Shapes only help, so a faulty one is set aside rather than refused."""
     points = {id: array("d") for id in wanted}
-    faulty = set()
     for _, (id, sequence, lat, lon) in feed.rows(
         "shapes", "shape_id shape_pt_sequence shape_pt_lat shape_pt_lon"
     ):
         if id in points:
-            order, position = fields.number(sequence), fields.position(lat, lon)
-            if order is None or position is None:
-                faulty.add(id)
-            else:
-                points[id].extend((order, *position))
+            try:
+                points[id].extend((float(sequence), float(lat), float(lon)))
+            except ValueError:
+                points[id].extend(
+                    np.array([fields.number(text) for text in (sequence, lat, lon)], np.float64)
+                )
     feed.stop_at_faults()
     shapes = {}
     for id, values in points.items():
-        if len(values) >= 6 and id not in faulty:
-            table = np.array(values).reshape(-1, 3)
+        table = np.frombuffer(values).reshape(-1, 3)
+        if len(table) > 1 and (np.abs(table) <= (np.inf, 90, 180)).all():
             shapes[id] = table[np.argsort(table[:, 0], kind="stable"), 1:]
     if unusable := len(wanted) - len(shapes):
         feed.reading.note(f"Shapes that are missing or faulty, not used: {unusable:,} of {len(wanted):,}.")

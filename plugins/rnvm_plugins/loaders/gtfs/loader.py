@@ -17,28 +17,49 @@ class Gtfs(TimetableLoader):
 
     name = "gtfs"
 
-    date: Date | None = Field(None, description="The service day; by default the busiest.")
-    window: Window | None = Field(None, description="HH:MM-HH:MM: only the trips that start in it.")
+    date: Date | None = Field(
+        None, description="The service day; by default the busiest.", examples=["2026-03-10"]
+    )
+    window: Window | None = Field(
+        None, description="HH:MM-HH:MM: only the trips that start in it.", examples=["07:00-09:00"]
+    )
     modes: Modes = Field(
         (),
         description="Modes or route types; by default rail and metro, or failing those, tram and funicular.",
+        examples=[["rail", "tram"]],
     )
-    agencies: Texts = Field((), description="Only these agencies, by id or name; * matches any text.")
-    routes: Texts = Field((), description="Only these routes, by id or name; * matches any text.")
-    exclude_routes: Texts = Field((), description="Routes to leave out, also when inferring the track.")
-    exclude_trips: Texts = Field((), description="Trips to leave out, by id or short name.")
-    exclude_trips_at: Texts = Field((), description="Leave out the trips that call at these stops.")
+    agencies: Texts = Field(
+        (), description="Only these agencies, by id or name; * matches any text.", examples=[["NS"]]
+    )
+    routes: Texts = Field(
+        (), description="Only these routes, by id or name; * matches any text.", examples=[["IC*"]]
+    )
+    exclude_routes: Texts = Field(
+        (), description="Routes to leave out, also when inferring the track.", examples=[["*replacement*"]]
+    )
+    exclude_trips: Texts = Field(
+        (), description="Trips to leave out, by id or short name.", examples=[["105"]]
+    )
+    exclude_trips_at: Texts = Field(
+        (), description="Leave out the trips that call at these stops.", examples=[["*bus stop*"]]
+    )
     region: Region | None = Field(
         None,
         description="Cut trains at the border of: west, east, south, north, outline (GeoJSON), stations.",
+        examples=[{"west": 5.05}],
     )
     merge_by_name: bool = Field(False, description="Take stops of one name as one station.")
     merge_within_metres: float | None = Field(
-        None, ge=0, description="Take stops this close as one station; with merge_by_name, only namesakes."
+        None,
+        ge=0,
+        description="Take stops this close as one station; with merge_by_name, only namesakes.",
+        examples=[300],
     )
     drop_duplicates: bool = Field(False, description="Keep one of the trips with equal stations and times.")
     drop_coupled: bool = Field(False, description="Keep a section that coupled trips share only once.")
-    encoding: Encoding | None = Field(None, description="For tables that are not UTF-8; by default cp1252.")
+    encoding: Encoding | None = Field(
+        None, description="For tables that are not UTF-8; by default cp1252.", examples=["cp1250"]
+    )
 
     @classmethod
     def accepts(cls, path: Path) -> bool:
@@ -56,7 +77,7 @@ class Gtfs(TimetableLoader):
         from rnvm_plugins.loaders.gtfs.assembly import assemble
         from rnvm_plugins.loaders.gtfs.feed import Feed
 
-        # A feed makes millions of tuples and no cycles, so the collector would only scan them again and again.
+        # A feed makes millions of tuples and no cycles: the collector would only rescan them.
         collecting = gc.isenabled()
         gc.disable()
         try:

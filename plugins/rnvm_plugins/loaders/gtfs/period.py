@@ -57,7 +57,8 @@ def trips_in_period(
         if not count:
             first, last = min(s[0] for *_, s in whole_day), max(s[-1] for *_, s in whole_day)
             raise InputError(
-                f"{feed.path}: no trip starts in {period}. That day's start from {clock(first)} to {clock(last)}."
+                f"{feed.path}: no trip starts in {period}. "
+                f"That day's trips start from {clock(first)} to {clock(last)}."
             )
         borrowed = sum(len(starts) for _, days, starts in found if days)
         outside = sum(len(starts) for *_, starts in whole_day) - count + borrowed

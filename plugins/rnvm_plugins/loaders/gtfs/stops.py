@@ -79,7 +79,9 @@ class Stations:
     def warn(self) -> None:
         stations = self.in_use()
         if unplaced := [station.name for station in stations if station.lat is None]:
-            self._reading.note(f"Stations without a usable position: {len(unplaced):,} ({some(unplaced)}).")
+            self._reading.note(
+                f"Stations with no position: {len(unplaced):,} of {len(stations):,} ({some(unplaced)})."
+            )
         if twins := [f"{a.name}: {a.id}, {b.id}" for a, b in _namesakes(stations, _NAMESAKES_WITHIN_KM)]:
             self._reading.warn(
                 f"Pairs of stops with one name that count as separate stations: {len(twins):,} "

@@ -15,10 +15,14 @@ _MOST_ANGLE = math.radians(15)
 # How far beside the straight line a station may lie: in km, or on a long leg as a share of it.
 _BESIDE_KM = 1.0
 _BESIDE_SHARE = 0.03
+_MINOR = 5
 
 
-def along_shape(draft: Draft, leg: Leg) -> tuple[list[str], list[str], float]:
-    """Also gives the km between them. A station that the shape only crosses has no link along it."""
+def along_shape(draft: Draft, leg: Leg, trains: Mapping[str, int]) -> tuple[list[str], list[str], float]:
+    """Also gives the km between them. `trains` counts the legs that are run to or from each station.
+
+    A station that the shape only crosses has no link along the shape, and so is not taken.
+    """
     start, end = leg.ends
     at = {start: 0.0, **{id: km for km, id in leg.passes or ()}, end: leg.measured_km or 0.0}
 
@@ -29,7 +33,9 @@ def along_shape(draft: Draft, leg: Leg) -> tuple[list[str], list[str], float]:
                 piece, apart = draft.pieces.get(ends_of(here, there)), abs(at[there] - at[here])
                 if piece and 0.8 * apart - 0.3 <= piece.length <= 1.1 * apart + 0.3:
                     ways[there] = [*ways[here], there]
-        return next(ways[id] for id in reversed(order) if id in ways)
+        # A busy line that seems to branch off at a minor station more likely runs below or beside it.
+        likely = (id for id in reversed(order) if id in ways and _MINOR * trains[id] >= len(leg.runs))
+        return ways[next(likely, order[0])]
 
     order = list(at)
     head = furthest(order)

@@ -1,5 +1,6 @@
 """Builds the track of one mode: legs are taken from short to long, and kept unless they run over others."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from statistics import median
@@ -29,6 +30,9 @@ class Survey:
         self.placed = 2 * len(known) >= len(self.legs)
         speeds = [leg.km / leg.minutes for leg in known if leg.km and leg.minutes]
         self._speed = median(speeds) if self.placed and speeds else 1.0
+        self._trains: Counter[str] = Counter()
+        for leg in self.legs.values():
+            self._trains.update(dict.fromkeys(leg.ends, len(leg.runs)))
         self._bypasses: set[Ends] = set()
         self._stopping: set[Ends] = set()
         self.draft = Draft()
@@ -67,7 +71,9 @@ class Survey:
     def _take(self, leg: Leg, within: float | None = None) -> None:
         piece = self._piece(leg)
         if leg.passes is not None:
-            self._fill_gap(leg, *along_shape(self.draft, leg), "the shape of a longer leg runs here")
+            self._fill_gap(
+                leg, *along_shape(self.draft, leg, self._trains), "the shape of a longer leg runs here"
+            )
             return
         way = self.draft.shortest_way(*leg.ends, within)
         verdict = self._judge(piece, way, leg) if way else Verdict.OWN_TRACK

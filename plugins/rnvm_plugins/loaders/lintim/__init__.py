@@ -1,0 +1,1 @@
+"""Periodic instances of LinTim and TimPassLib."""
