@@ -16,6 +16,7 @@ from rnvm_core.interfaces.loaders import (
     Reading,
     TimetableLoader,
 )
+from rnvm_core.places import Place
 from rnvm_core.registry import Registry
 from rnvm_schemas import Dataset, StudyFile
 from rnvm_schemas.study import Source
@@ -26,7 +27,7 @@ _ESTIMATE = Source(loader="gravity")
 class Loading:
     """Reads a study's files. `where` names the study in messages; `loaders` records what read them."""
 
-    def __init__(self, registry: Registry, folder: Path, where: str) -> None:
+    def __init__(self, registry: Registry, folder: Path, where: Place) -> None:
         self._registry = registry
         self._where = where
         self._reading = Reading(folder=folder)
@@ -62,7 +63,7 @@ class Loading:
         if path is not None and not path.exists():
             raise InputError(missing_file(path))
         name = source.loader or self._recognise(kind, Path(path or ""))
-        loader = self.loaders[key] = self._registry.build(kind, name, source.options, self._where)
+        loader = self.loaders[key] = self._registry.build(kind, name, source.options, self._where.at(key))
         with blame(loader.label()):
             try:
                 return loader.load(path, *context, self._reading)

@@ -63,8 +63,14 @@ def test_a_lone_space_is_an_empty_cell(tmp_path):
 
 def test_a_legacy_encoding_is_flagged_and_can_be_named(tmp_path):
     files = tables(stops=STOPS.replace("Bee", "Plzeň").encode("cp1250"))
-    assert "stops.txt is not UTF-8" in Loaded(tmp_path, files).warnings
+    assert "stops.txt is not all UTF-8" in Loaded(tmp_path, files).warnings
     assert Loaded(tmp_path, files, encoding="cp1250").stations["B"].name == "Plzeň"
+
+
+def test_a_stray_byte_spoils_no_other_name(tmp_path):
+    stops = STOPS.replace("Aa", "Zürich").encode().replace(b"Bee", b"B\xe9e")
+    stations = Loaded(tmp_path, tables(stops=stops)).stations
+    assert (stations["A"].name, stations["B"].name) == ("Zürich", "Bée")
 
 
 def test_empty_optional_and_stray_files_do_no_harm(tmp_path):

@@ -75,6 +75,8 @@ def test_a_missing_timetable_is_made_up_openly(tmp_path):
         ({"Activities.csv": None}, "Activities.csv or Activities-periodic.giv is missing"),
         ({"Activities.csv": '1; "drive"; 1; 9; 1; 1\n'}, "Activities.csv, row 1: there is no event 9"),
         ({"Activities.csv": '1; "drive"; 2; 1; 1; 1\n'}, "row 1: a drive must lead from a departure"),
+        ({"OD.csv": "1; 3; 1,200\n"}, "row 1: '1,200' is ambiguous"),
+        ({"OD.csv": "x; 3; 5\n1; 3; 5\n"}, "row 1: id 'x' is not a whole number"),
         ({"Timetable.csv": "1; 50\n"}, "no time for 5 events"),
         ({"OD.csv": "1; 2; 3\n1; 3; -4\n"}, "OD.csv, row 2: '-4' is not a number of 0 or more"),
     ],

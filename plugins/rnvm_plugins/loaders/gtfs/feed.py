@@ -1,5 +1,6 @@
 """A feed's tables as rows of trimmed text. Streamed by the csv module, so size costs little memory."""
 
+import codecs
 import csv
 import io
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +17,17 @@ _REQUIRED = ("stops", "routes", "trips", "stop_times")
 _TABLES = (*_REQUIRED, "agency", "calendar", "calendar_dates", "frequencies", "shapes")
 _MOST_FAULTS = 100
 _HEADER_WITHIN = 10
+_AS_WINDOWS = "rnvm_as_cp1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that one stray byte does not spoil the UTF-8 around it."""
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 class Feed:
@@ -63,7 +75,8 @@ class Feed:
             return
         member, count = self._members[table], 0
         encoding = self._encoding_of(member)
-        with self._bundle.open(member) as file, io.TextIOWrapper(file, encoding, newline="") as text:
+        errors = _AS_WINDOWS if encoding == "utf-8-sig" else "strict"
+        with self._bundle.open(member) as file, io.TextIOWrapper(file, encoding, errors, newline="") as text:
             try:
                 for count, cells in self._records(table, text, required.split(), optional.split()):
                     yield count, cells
@@ -95,10 +108,10 @@ class Feed:
             return unicode
         if not self._encoding:
             self.reading.warn(
-                f"{member.name} is not UTF-8 and was read as Windows-1252. "
+                f"{member.name} is not all UTF-8; the other bytes were read as Windows-1252. "
                 "If names look wrong, set the timetable's `encoding`."
             )
-        return self._encoding or "cp1252"
+        return self._encoding or "utf-8-sig"
 
     def _records(
         self, table: str, text: IO[str], required: list[str], optional: list[str]

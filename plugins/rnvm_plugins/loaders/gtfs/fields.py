@@ -7,7 +7,7 @@ from functools import lru_cache
 
 DAY = 86_400
 _TIME = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?\s*([ap]m)?", re.IGNORECASE)
-_DATE = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)")
+_DATE = re.compile(r"(\d{4})[-/.]?(\d\d)[-/.]?(\d\d)(?:\.0+)?")
 _WHOLE = re.compile(r"\+?(\d{1,18})(?:[.,]0+)?")
 
 

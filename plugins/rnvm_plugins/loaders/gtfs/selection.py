@@ -71,7 +71,7 @@ def read_trips(
 
     modes = _chosen_types(feed, options.modes, Counter(types.values()))
     route_names = {id: route.names for id, route in routes.items()}
-    agency_names = {route.agency: [] for route in routes.values()} | agencies
+    agency_names: dict[str, list[str]] = {route.agency: [] for route in routes.values()} | agencies
     of_agencies = matching(feed, "agencies", options.agencies, agency_names)
     of_routes = matching(feed, "routes", options.routes, route_names)
     no_routes = matching(feed, "exclude_routes", options.exclude_routes, route_names)

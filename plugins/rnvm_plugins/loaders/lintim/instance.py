@@ -1,6 +1,7 @@
 """The files of an instance: cells separated by semicolons, and comments after #."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ def index(text: str) -> int:
 
 
 def amount(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f"'{text}' is ambiguous. Write it with a decimal point, or without a separator.")
     value = fields.number(text)
     if value is None or value < 0:
         raise ValueError(f"'{text}' is not a number of 0 or more.")
@@ -65,8 +68,8 @@ class Instance:
         """Each row's number and cells, the first of them parsed. An absent table is empty."""
         started = False
         for row, cells in self._cells(table):
-            # Above the data, a line that does not start with a number is a header.
-            started = started or parsers[0] is str or fields.number(cells[0]) is not None
+            # Above the data, a line without numbers is a header.
+            started = started or parsers[0] is str or any(fields.number(cell) is not None for cell in cells)
             try:
                 if started and len(cells) < len(parsers):
                     raise ValueError(

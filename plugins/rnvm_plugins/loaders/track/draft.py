@@ -53,7 +53,7 @@ class Draft:
             return [start, end]
         try:
             if within is not None:
-                return nx.single_source_dijkstra(self._graph, start, end, cutoff=within)[1]
+                return list(nx.single_source_dijkstra(self._graph, start, end, cutoff=within)[1])
             return nx.bidirectional_dijkstra(self._graph, start, end)[1]
         except (nx.NetworkXNoPath, nx.NodeNotFound):
             return None
