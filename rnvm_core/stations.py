@@ -10,6 +10,7 @@ from rnvm_core.errors import InputError
 from rnvm_schemas import Station
 
 _NOT_ALPHANUMERIC = re.compile("[^a-z0-9]+")
+_FIGURE = re.compile(r"-?\d+[.,]\d+|-\d+")
 # Unicode does not take these apart, yet people type them as plain letters.
 _WITHOUT_STROKES = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 
@@ -57,7 +58,12 @@ class StationFinder:
         if text in self.stations:
             return [text]
         aliases, names, folded = self._by_name
-        found = list(aliases.get(text) or names.get(text) or folded.get(fold(text)) or ())
+        found = list(aliases.get(text) or names.get(text) or ())
+        if not found and _FIGURE.fullmatch(text):
+            # Programs turn the id 19 into 19.0, which folding would make 190.
+            whole, _, fraction = text.replace(",", ".").partition(".")
+            return self.matches(whole) if fraction and not fraction.strip("0") and len(fraction) < 3 else []
+        found = found or list(folded.get(fold(text), ()))
         return [id for id in found if id in self._in_use] or found
 
     def knows(self, text: str) -> bool:

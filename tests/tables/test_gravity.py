@@ -76,7 +76,7 @@ def test_options_for_a_file_need_a_file():
 def test_most_estimated_passengers_get_a_seat():
     people = evaluate(load_study("example:dutch", demand={"loader": "gravity"}), []).passengers
     assert people.total > 10_000
-    assert people.transported > 0.95 * people.total
+    assert people.transported > 0.9 * people.total
 
 
 def test_dutch_station_counts_as_demand():

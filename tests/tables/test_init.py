@@ -74,3 +74,13 @@ def test_every_suggestion_is_valid_once_its_mark_is_removed():
     study = read_study_file(path)
     assert study.demand.options["drop_unknown"] is False
     assert study.trains[0].reroutable
+
+
+def test_a_path_among_a_loaders_options_moves_too():
+    Path("old.toml").write_text(
+        'timetable = { path = ".", loader = "gtfs", region.outline = "east.geojson" }'
+    )
+    assert main(["init", "old.toml", "--out", "new"]) == 0
+    assert read_study_file(Path("new/study.toml")).timetable.options == {
+        "region": {"outline": "../east.geojson"}
+    }

@@ -106,3 +106,9 @@ def test_bad_aliases_are_refused(tmp_path, content, cause):
 )
 def test_names_ignore_case_accents_and_spaces(text, ids):
     assert StationFinder(SWISS.network.stations).matches(text) == ids
+
+
+@pytest.mark.parametrize(("text", "ids"), [("19.0", ["19"]), ("1.9", []), ("-19", []), ("19.000", [])])
+def test_a_figure_does_not_fold_into_another_stations_number(text, ids):
+    stations = [Station(id=id, name=id) for id in ("19", "190", "19000")]
+    assert StationFinder(stations).matches(text) == ids

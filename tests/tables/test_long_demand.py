@@ -43,6 +43,7 @@ SAME = {
     "no header": BODY,
     "loose names": HEAD + "ZURICH  hb,BERN,1200\nZUE,be,0.5\nbern,geneve,80\n",
     "workbook": {"Read me": [["About this file"]], "Trips": [["A title"], [], *ROWS]},
+    "counts on an earlier sheet": {"Stations": [["station", "passengers"], ["zh", 5]], "Trips": ROWS},
     "formula for a total": {"Trips": [*ROWS, ["Total", None, "=SUM(C2:C3)"]]},
 }
 
@@ -82,6 +83,7 @@ REFUSED = [
     ("to,whence,n\nzh,be,1\n", ["no column 'origin'"]),
     ("Bren,zh,1\nzh,be,1\n", ["row 1: unknown station 'Bren'"]),
     (HEAD + "7,be,1\nzh,be,1\n", ["row 2: unknown station '7'. Did you mean '007'"]),
+    (HEAD + "zh,be,1\nzh,Ailly-sur-Somme,1\n", ["row 3: unknown station 'Ailly-sur-Somme'"]),
     (HEAD + "zh,zh,5\nzh,be,0\n", ["no passengers between different stations"]),
     (HEAD, ["no rows"]),
     ("", ["empty"]),

@@ -60,6 +60,8 @@ SAME = {
     "totals without labels": ",zh,be,ge,\nzh,0,1,2,3\nbe,3,0,4,7\nge,5,6,0,11\n,8,7,6,21\n",
     "totals first": ",Yht,zh,be,ge\nYhteensä,21,8,7,6\nzh,3,0,1,2\nbe,7,3,0,4\nge,11,5,6,0\n",
     "totals under one odd name": ",zh,be,ge,Σ\nzh,0,1,2,3\nbe,3,0,4,7\nge,5,6,0,11\nΣ,8,7,6,21\n",
+    "remarks": ",zh,be,ge,Remarks\n,(pax),(pax),(pax),\nzh,0,1,2,checked\nbe,3,0,4,\nge,5,6,0,\n",
+    "two rows of headings": "Origin,Destination,,,Total\n,zh,be,ge,\nzh,0,1,2,3\nbe,3,0,4,7\nge,5,6,0,11\n",
     "a word down the side": ",,zh,be,ge\nFrom,zh,0,1,2\n,be,3,0,4\n,ge,5,6,0\n",
     "named as pandas prints": "destination,zh,be,ge\norigin,,,\n" + BODY,
 }

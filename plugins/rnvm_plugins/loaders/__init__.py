@@ -17,7 +17,7 @@ def rnvm_loaders() -> list[type]:
     from rnvm_plugins.loaders.gravity.loader import Gravity
     from rnvm_plugins.loaders.links import LinksTable
     from rnvm_plugins.loaders.plain.loader import PlainTables
-    from rnvm_plugins.loaders.roadef import Roadef
+    from rnvm_plugins.loaders.roadef.loader import Roadef
 
     return [AliasTable, DemandTable, Gravity, LinksTable, PlainTables, Roadef]
 

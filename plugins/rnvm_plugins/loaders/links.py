@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
 from pydantic import Field
 
 from rnvm_core.plugin import LinksLoader, Reading, StationFinder
@@ -11,7 +12,7 @@ from rnvm_plugins.loaders.aliases import station_finder
 from rnvm_plugins.loaders.sheets.headings import DESTINATION, ORIGIN, Column, Header, find_header, no_header
 from rnvm_plugins.loaders.sheets.options import NumberOptions, Reader
 from rnvm_plugins.loaders.sheets.sheet import Sheet, some
-from rnvm_plugins.loaders.sheets.table import Table
+from rnvm_plugins.loaders.sheets.table import Table, says_total
 from rnvm_schemas import Dataset, Link, Network, Station
 
 _COLUMNS = (
@@ -58,7 +59,11 @@ def read_links(
 ) -> tuple[list[Station], list[Link]]:
     """The stations that `finder` lacks, and the links. Given a `way_out`, such stations are faults."""
     table = reader.read(source, lambda sheet: _open(sheet, reader))
-    table.leave_out_totals("from", "to")
+    starts, ends = table.texts("from"), table.texts("to")
+    totals = [
+        not (start and end) and says_total(start + end) for start, end in zip(starts, ends, strict=True)
+    ]
+    table.leave_out(np.array(totals), "totals")
     table.required("from", "to")
     ids, added = _stations(table, finder, way_out)
     columns = (
@@ -84,8 +89,8 @@ def read_links(
             inside.append(f"{start}–{end}")
         elif start in ids and end in ids:
             values = {"id": id or None, "doubt": doubt or None, "km": km, "minutes": minutes}
-            ends = {"start": ids[start], "end": ids[end]}
-            rows.append((at, Link.model_validate(ends | values | {"capacity": capacity})))
+            joined = {"start": ids[start], "end": ids[end]}
+            rows.append((at, Link.model_validate(joined | values | {"capacity": capacity})))
     if inside:
         reader.reading.note(
             f"{table.sheet.name}: links within one station left out: {len(inside):,} ({some(inside)})."

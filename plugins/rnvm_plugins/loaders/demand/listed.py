@@ -107,7 +107,7 @@ def read_listed(sheet: Sheet, header: Header, wanted: tuple[Column, ...], reader
     # A sum under the last row often has no label.
     unlabelled = len(table) > 2 and not any(table.codes(end)[-1] for end in ends)
     if unlabelled and np.isclose(passengers[-1], np.nansum(passengers[:-1]), rtol=1e-3):
-        table.leave_out(np.arange(len(table)) == len(table) - 1, "Totals")
+        table.leave_out(np.arange(len(table)) == len(table) - 1, "totals")
         passengers = passengers[:-1]
     elif len(totals) == 1 and not table.faults and not reader.options.where:
         _compare_total(table, ints(totals), float(np.nansum(passengers)), np.append(table.rows, totals))

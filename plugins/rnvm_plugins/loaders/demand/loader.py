@@ -1,6 +1,6 @@
 """The demand loader, which tells the layouts apart."""
 
-from itertools import takewhile
+from itertools import product, takewhile
 from pathlib import Path
 
 from pydantic import Field
@@ -13,9 +13,9 @@ from rnvm_plugins.loaders.demand.listed import COUNTS, PAIRS, header_by_position
 from rnvm_plugins.loaders.demand.matrix import Matrix
 from rnvm_plugins.loaders.demand.orientation import Ends
 from rnvm_plugins.loaders.gravity.loader import Gravity
-from rnvm_plugins.loaders.sheets.headings import no_header
+from rnvm_plugins.loaders.sheets.headings import find_header, no_header
 from rnvm_plugins.loaders.sheets.options import NumberOptions, Reader
-from rnvm_plugins.loaders.sheets.sheet import Sheet
+from rnvm_plugins.loaders.sheets.sheet import NoTable, Sheet
 from rnvm_schemas import Dataset, Demand
 
 
@@ -40,7 +40,13 @@ class DemandTable(NumberOptions, DemandLoader):
     def read(self, source: Path | Sheet, dataset: Dataset, reading: Reading) -> Demand:
         finder = station_finder(dataset, reading)
         reader = Reader(self, reading, finder.knows)
-        entries = reader.read(source, lambda sheet: self._entries(sheet, finder, reader))
+        before = len(reading.notes)
+        try:
+            entries = reader.read(source, lambda sheet: self._entries(sheet, finder, reader, counts=False))
+        except NoTable:
+            # A workbook may list its stations on one sheet, and have its pairs on a later one.
+            del reading.notes[before:]
+            entries = reader.read(source, lambda sheet: self._entries(sheet, finder, reader, counts=True))
         if len(entries.ends) == 2:
             demand = to_demand(entries, finder, self.drop_unknown, reading)
         else:
@@ -53,17 +59,17 @@ class DemandTable(NumberOptions, DemandLoader):
             reading.note(f"{entries.sheet.name}: passengers multiplied by {self.scale:g}.")
         return Demand(**{**dict(demand), "passengers": demand.passengers * self.scale})
 
-    def _entries(self, sheet: Sheet, finder: StationFinder, reader: Reader) -> Entries:
+    def _entries(self, sheet: Sheet, finder: StationFinder, reader: Reader, counts: bool) -> Entries:
+        """The surest sign of a layout goes first. Station counts are only taken if `counts`."""
         wanted = COUNTS if "station" in self.columns else PAIRS
-        header = named_header(sheet, wanted, reader)
+        header = find_header(sheet, wanted, reader)
         if header is None and (corner := find_corner(labels := Labels(sheet, finder))):
             return Matrix(labels, corner, reader).read(self.rows)
-        guesses = [(named_header, COUNTS), (header_by_position, PAIRS), (header_by_position, COUNTS)]
-        for guess, layout in guesses:
-            if header is None and not (layout is COUNTS and _speaks_of_pairs(sheet, reader)):
-                header = guess(sheet, layout, reader)
-                wanted = layout if header else wanted
-        if header is None:
+        layouts = [wanted] if wanted is COUNTS or _speaks_of_pairs(sheet, reader) else [PAIRS, COUNTS]
+        for guess, layout in product((named_header, header_by_position), layouts):
+            if header is None and (header := guess(sheet, layout, reader)):
+                wanted = layout
+        if header is None or (wanted is COUNTS and not counts):
             expected = "the headings origin,destination,passengers, a matrix, or station,passengers"
             raise no_header(sheet, wanted, reader, expected)
         reader.refuse(sheet.name, "a table that is not a matrix", "rows")

@@ -26,11 +26,13 @@ class Matrix:
         top, side = corner
         self._columns = ints(np.flatnonzero(sheet.grid[top:, side + 1 :].any(axis=0)) + side + 1)
         self._rows = ints(np.flatnonzero(sheet.grid[top + 1 :, side:].any(axis=1)) + top + 1)
-        kept = self._cells.any(axis=1) | labels.known(self._down)
-        if not kept.all():
-            numbers = some(str(sheet.number(row)) for row in self._rows[~kept])
-            self._note(f"remarks left out: {np.sum(~kept):,} (row {numbers}).")
-        self._rows = self._rows[kept]
+        if (remarks := self._remarks(self._down, self._cells)).any():
+            numbers = some(str(sheet.number(row)) for row in self._rows[remarks])
+            self._note(f"remarks left out: {remarks.sum():,} (row {numbers}).")
+        self._rows = self._rows[~remarks]
+        if (remarks := self._remarks(self._across, self._cells.T)).any():
+            self._note(f"columns without figures left out: {some(map(str, self._columns[remarks] + 1))}.")
+        self._columns = self._columns[~remarks]
 
     def read(self, rows_are: Ends | None) -> Entries:
         sheet = self._sheet
@@ -72,6 +74,16 @@ class Matrix:
 
     def _note(self, text: str) -> None:
         self._reader.reading.note(f"{self._sheet.name}: {text}")
+
+    def _remarks(self, labels: Ints, lines: Ints) -> Bools:
+        """Per line: whether it has neither a station nor a figure. A second header is not passed over."""
+        remarks = ~self._labels.known(labels)
+        for at in np.flatnonzero(remarks):
+            texts = self._sheet.spell(lines[at][lines[at] > 0])
+            remarks[at] = not any(
+                text[0] in "0123456789.-=" or self._labels.finder.knows(text) for text in texts
+            )
+        return remarks
 
     def _totals(self, labels: Ints, opposite: Ints, values: Floats) -> Bools:
         """Per line: whether it is no station's, and is called a total or holds the sums of the others."""

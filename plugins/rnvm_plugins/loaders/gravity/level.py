@@ -10,13 +10,13 @@ from rnvm_core.paths.loopless import shortest_routes
 from rnvm_core.plugin import Case
 
 _OCCUPANCY = 1 / 3
-_SEATED = 0.95
+_SEATED = 0.9
 
 
 def total_for_seats(case: Case, pairs: Pairs) -> float:
     """The most passengers, in these proportions, that fill at most a third of the seat-minutes on offer.
 
-    Fewer, if over one in twenty would then meet a full link on their fastest route.
+    Fewer, if over one in ten would then meet a full link on their fastest route.
     """
     routes = shortest_routes(case.track, case.served_minutes, pairs, 1, 0.0)
     share = pairs.passengers[routes.pair] / pairs.passengers.sum()

@@ -49,8 +49,12 @@ class Attraction:
             row, column = np.nonzero(np.triu(np.isfinite(minutes), 1))
             one, other = ints(origins[row]), ints(lighter[column])
             size = weights[one] * weights[other] * self._deterrence(minutes[row, column])
-            found = (column[size > least] for column in (one, other, size))
-            flows = Flows(*map(np.concatenate, zip(flows, found, strict=True)))
+            large = size > least
+            flows = Flows(
+                np.append(flows.one, one[large]),
+                np.append(flows.other, other[large]),
+                np.append(flows.size, size[large]),
+            )
             if len(flows.size) > count:
                 kept = np.argsort(-flows.size, kind="stable")[:count]
                 flows = Flows(flows.one[kept], flows.other[kept], flows.size[kept])

@@ -119,7 +119,7 @@ def _source(name: str, table: Any) -> Path | Sheet:
     return Sheet(name, [[*map(cell_of, labels), *headings], *zip(*cells, strict=True)], first_row=-1)
 
 
-def _cells(column: pd.Series[Any] | pd.Index[Any]) -> list[str | float]:
+def _cells(column: Any) -> list[str | float]:
     return [
         "" if missing else cell_of(value)
         for value, missing in zip(column.tolist(), column.isna().tolist(), strict=True)

@@ -74,7 +74,7 @@ class PlainTables(TimetableLoader):
         stops = Stops(stations)
         window = fields.window(self.window) if self.window else None
         trains = _read_trains(tables, Reader(options, reading, stops.knows), stops, links, window, where)
-        if "links" not in tables and not reading.has_links:
+        if "links" not in tables:
             legs = sorted({(min(leg), max(leg)) for train in trains for leg in train.legs})
             links = [Link(start=start, end=end) for start, end in legs]
             reading.note(

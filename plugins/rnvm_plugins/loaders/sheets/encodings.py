@@ -19,7 +19,7 @@ _CODE_PAGES = (
 )  # fmt: skip
 _MIXED = "UTF-8 with some cp1252"
 _STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_CELL = re.compile(rb'[^,;\t\r\n"]+')
+_CELL = re.compile(rb'[^,;>\t\r\n"]+')
 
 
 def decode(path: Path, raw: bytes, given: str | None, known: Callable[[str], bool], reading: Reading) -> str:
@@ -34,7 +34,8 @@ def decode(path: Path, raw: bytes, given: str | None, known: Callable[[str], boo
         start = raw.rfind(b"\n", 0, error.start) + 1
 
     cells = [cell for cell in set(_CELL.findall(raw, start, start + 200_000)) if not cell.isascii()]
-    some_utf8 = any(not cell.decode("utf-8", "ignore").isascii() for cell in _CELL.findall(raw[:200_000]))
+    texts = (cell.decode("utf-8", "replace") for cell in _CELL.findall(raw[:200_000]))
+    some_utf8 = any(not text.isascii() and "\ufffd" not in text for text in texts)
     candidates = [_MIXED, *_CODE_PAGES] if some_utf8 else _CODE_PAGES
     found = {name: sum(known(_read(cell, name)) for cell in cells) for name in candidates}
     best = max(found, key=found.__getitem__)

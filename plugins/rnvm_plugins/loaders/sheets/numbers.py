@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from rnvm_core.arrays import Floats, Ints
+from rnvm_core.arrays import Floats, Ints, ints
 from rnvm_core.errors import InputError
 from rnvm_plugins.loaders.sheets.options import Reader
 from rnvm_plugins.loaders.sheets.sheet import Sheet
@@ -27,11 +27,11 @@ _MOST_FAULTS = 1000
 
 def read_numbers(sheet: Sheet, rows: Ints, columns: list[int], reader: Reader, small: bool = False) -> Floats:
     """A block of cells, with NaN where one is blank or not a number. `small` ones are seldom thousands."""
-    block = sheet.grid[np.ix_(rows, columns)]
+    block = sheet.grid[rows[:, None], columns]
     written = np.zeros(len(sheet.texts), np.bool_)
     written[block] = True
-    codes = np.flatnonzero(written & np.isnan(sheet.typed))
-    codes = codes[codes > 0]
+    written[0] = False
+    codes = ints(np.flatnonzero(written & np.isnan(sheet.typed)))
     texts = sheet.spell(codes)
     if not all(map(str.isascii, texts)):
         texts = [unicodedata.normalize("NFKC", text).replace("−", "-") for text in texts]

@@ -95,7 +95,8 @@ class Reader:
             raise InputError(*(f"{where}: `{option}` has no effect on {what}." for option in idle))
 
     def _read_workbook(self, path: Path, book: Workbook, parse: Callable[[Sheet], _Parsed]) -> _Parsed:
-        titles, faults, notes = book.titles(self.options.sheet), [], self.reading.notes
+        titles, notes = book.titles(self.options.sheet), self.reading.notes
+        faults: list[str] = []
         before = len(notes)
         for title in titles:
             del notes[before:]
@@ -106,7 +107,7 @@ class Reader:
                 return parse(book.sheet(title))
             except NoTable as error:
                 faults += error.args
-        raise InputError(*faults or [f"{path}: the workbook has no sheets."])
+        raise NoTable(*faults or [f"{path}: the workbook has no sheets."])
 
 
 def text_of(path: Path, reading: Reading) -> str:

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import unicodedata
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -49,7 +50,7 @@ class Sheet:
             cells.fromlist(list(map(codes.__getitem__, chain.from_iterable(batch))))
 
         self.texts = [cell.strip(_PADDING) if isinstance(cell, str) else _spelled(cell) for cell in codes]
-        self.texts = [text[1:] if text[:2] in _GUARDED else text for text in self.texts]
+        self.texts = [text if text.isascii() and text[:1] != "'" else _tidied(text) for text in self.texts]
         self.typed: Floats = np.array([math.nan if isinstance(cell, str) else cell for cell in codes], float)
         self.widths: Ints = np.array(widths, np.int32)
         unless_blank = np.arange(len(codes), dtype=np.int32) * np.fromiter(map(bool, self.texts), np.bool_)
@@ -99,6 +100,11 @@ def some(names: Iterable[str], most: int = 5) -> str:
     """The start of a list, for a message."""
     listed = list(islice(names, most + 1))
     return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")
+
+
+def _tidied(text: str) -> str:
+    """Without a spreadsheet's guard against formulas, no-break spaces, or accents stored apart."""
+    return unicodedata.normalize("NFC", text[1:] if text[:2] in _GUARDED else text).replace("\xa0", " ")
 
 
 def _spelled(number: float) -> str:

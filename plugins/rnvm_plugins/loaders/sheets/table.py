@@ -13,9 +13,10 @@ from rnvm_plugins.loaders.sheets.numbers import number_faults, read_numbers
 from rnvm_plugins.loaders.sheets.options import Reader, Value
 from rnvm_plugins.loaders.sheets.sheet import Sheet, some
 
+# Pivot tables write "Utrecht Total". Words such as Somme, which are also in names, count only alone.
 _TOTAL = re.compile(
-    r"\b((sub|eind|grand)?tota(l|ls|al|le|les|lt)|totaux|(gesamt|zwischen)?summe|sum|som|somme|suma"
-    r"|(ins)?gesamt(ergebnis)?|razem|celkem|итого|всего|合計|合计|总计)\b|^all$",
+    r"\b((sub|eind|grand)?tota(l|ls|al|le|les|lt)|totaux|(gesamt|zwischen)?summe|(ins)?gesamt(ergebnis)?"
+    r"|razem|celkem|итого|всего|合計|合计|总计)\b|^(all|sum|som|somme|suma):?$",
     re.IGNORECASE,
 )
 
@@ -99,13 +100,13 @@ class Table:
         # The word may also stand in another column, as in a row that names no station.
         for at in np.flatnonzero(~np.any([self.codes(name) for name in names], axis=0))[:1000]:
             totals[at] = any(map(says_total, self.sheet.row(self.rows[at])))
-        self.leave_out(totals, "Totals")
+        self.leave_out(totals, "totals")
 
     def leave_out(self, unwanted: Bools, what: str) -> None:
         if unwanted.any():
             numbers = some(str(self.sheet.number(row)) for row in self.rows[unwanted])
             self.reader.reading.note(
-                f"{self.sheet.name}: {what.lower()} left out: {unwanted.sum():,} (row {numbers})."
+                f"{self.sheet.name}: {what} left out: {unwanted.sum():,} (row {numbers})."
             )
             self.rows = self.rows[~unwanted]
 
@@ -134,7 +135,7 @@ class Table:
             and not any(map(known, sheet.spell(cells[0])))
         ):
             remarks[0] = True
-        self.leave_out(remarks, "Remarks")
+        self.leave_out(remarks, "remarks")
 
     def _check_widths(self, header: int) -> None:
         if self.sheet.separator:

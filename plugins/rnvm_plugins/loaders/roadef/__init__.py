@@ -1,0 +1,1 @@
+"""Airline schedules in the format of the ROADEF 2009 challenge."""
