@@ -77,9 +77,8 @@ class PlainTables(TimetableLoader):
         if "links" not in tables:
             legs = sorted({(min(leg), max(leg)) for train in trains for leg in train.legs})
             links = [Link(start=start, end=end) for start, end in legs]
-            reading.note(
-                f"{where}: no links are listed, so each two stops in a row make one: {len(links):,}."
-            )
+            if not reading.has_links:
+                reading.note(f"{where}: without links, each two stops in a row make one: {len(links):,}.")
         dataset = Dataset(
             network=Network(stations=tuple(stops.stations.values()), links=tuple(links)),
             timetable=Timetable(trains=tuple(trains), window=window),
