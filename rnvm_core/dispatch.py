@@ -1,6 +1,8 @@
 """Turns a closure into a service, by asking the rules and the rerouter."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from rnvm_schemas import Train
 
 Witness = Callable[[Rule, Train, Sequence[Part], Sequence[Part], Closed], None]
 
+_CALLS = itemgetter(0, 1)
+
 
 class Dispatcher:
     """`chains` holds each train's rules, in order. A reroutable train has none."""
@@ -21,6 +25,7 @@ class Dispatcher:
         self.case = case
         self.chains = chains
         self.rerouter = rerouter
+        self._labels = {type(rule): rule.label() for chain in chains for rule in chain}
 
     def service(self, closed_links: Iterable[int], witness: Witness | None = None) -> Service:
         """What runs with these links closed. `witness` sees what each rule was given and gave back."""
@@ -58,12 +63,12 @@ class Dispatcher:
         """What is left of one train after all its rules."""
         train = self.case.trains[position]
         parts: tuple[Part, ...] = (Part(0, len(train.stations) - 1),)
-        legs = train.legs
+        stations = train.stations
         for rule in self.chains[position]:
-            with blame(rule.label()):
+            with blame(self._labels[type(rule)]):
                 given, parts = parts, _tidy(rule, train, rule.apply(train, parts, closed))
             for first, last, bus in parts:
-                if not bus and not closed.isdisjoint(legs[first:last]):
+                if not bus and not closed.isdisjoint(pairwise(stations[first : last + 1])):
                     raise PluginError(f"{rule.label()} runs train '{train.id}' over a closed link.")
             if witness:
                 witness(rule, train, given, parts, closed)
@@ -106,18 +111,18 @@ class _Tally:
         case, arcs = self._case, np.concatenate(self._arcs)
         trains, seats = np.array(self._changes).repeat([len(part) for part in self._arcs], axis=0).T
         return (
-            case.planned_trains + np.bincount(arcs, trains, len(case.minutes)).astype(np.float64),
+            (case.planned_trains + np.bincount(arcs, trains, len(case.minutes))).astype(np.float64),
             np.maximum(case.planned_seats + np.bincount(arcs, seats, len(case.minutes)), 0),
         )
 
 
 def _tidy(rule: Rule, train: Train, answer: Iterable[Part]) -> tuple[Part, ...]:
     """A rule's parts, checked, in order, and joined where they touch."""
-    if not isinstance(answer, Iterable) or isinstance(answer, Part):
+    if not hasattr(answer, "__iter__") or isinstance(answer, Part):
         raise PluginError(f"{rule.label()} must return the parts that run, in a list; [] cancels the train.")
     joined: list[Part] = []
     buses: list[Part] = []
-    for part in sorted((Part(*part) for part in answer), key=lambda part: part[:2]):
+    for part in sorted([part if type(part) is Part else Part(*part) for part in answer], key=_CALLS):
         if not 0 <= part.first <= part.last < len(train.stations):
             raise PluginError(f"{rule.label()} gave {part} for train '{train.id}', which has no such calls.")
         if part.bus and not (1 <= part.bus.slowdown < np.inf and 0 <= part.bus.seats < np.inf):

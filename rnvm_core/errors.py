@@ -3,8 +3,7 @@
 import difflib
 import sysconfig
 import traceback
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -61,17 +60,23 @@ def validation_faults(errors: Iterable[Mapping[str, Any]], where: str, keys: Ite
     return faults
 
 
-@contextmanager
-def blame(label: str) -> Iterator[None]:
+class blame:
     """Lets an exception from a plugin through as itself, with a note that names the plugin."""
-    try:
-        yield
-    except (InputError, PluginError):
-        raise
-    except Exception as error:
-        if blamed(error) is None:
-            error.add_note(_BLAME + label)
-        raise
+
+    # Not a generator: it is entered for every train of every closure that is tried.
+    def __init__(self, label: str) -> None:
+        self._label = label
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if (
+            isinstance(error, Exception)
+            and not isinstance(error, InputError | PluginError)
+            and not blamed(error)
+        ):
+            error.add_note(_BLAME + self._label)
 
 
 def failure(error: BaseException) -> str:

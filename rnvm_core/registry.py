@@ -132,7 +132,7 @@ def with_options(cls: type[_Kind], options: Mapping[str, Any], where: Place | st
     except ValidationError as error:
         faults = []
         for fault in error.errors():
-            place, option = where, str(fault["loc"][0]) if fault["loc"] else None
+            place, option = where, str(fault["loc"][0]) if fault["loc"] else ""
             if isinstance(where, Place) and option in options:
                 own = where.at(option).written == options[option]
                 place = where.at(*fault["loc"]) if own else Place()

@@ -1,7 +1,9 @@
 """Reads a study file and lays the caller's settings over it."""
 
 import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -40,16 +42,15 @@ def read_study_file(path: Path) -> StudyFile:
     if not path.is_file():
         raise InputError(missing_file(path))
     try:
-        table = tomllib.loads(study_text(path))
+        text = study_text(path)
+        table = tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = error.object[: error.start].count(b"\n") + 1
         raise InputError(f"{path}, line {line}: not UTF-8. Save the study file as UTF-8.") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except tomllib.TOMLDecodeError as error:
-        escape = any(sign in str(error) for sign in ("Unescaped", "hex value"))
-        hint = " Write paths with /, or in single quotes." if escape else ""
-        raise InputError(f"{path}: not valid TOML: {error}.{hint}") from None
+        raise InputError(f"{path}: not valid TOML: {error}.{_toml_hint(text, str(error))}") from None
     if table.get("format_version", 1) != 1:
         raise InputError(f"{path}: format_version is {table['format_version']!r}; this rnvm reads 1.")
     try:
@@ -63,6 +64,18 @@ def read_study_file(path: Path) -> StudyFile:
         if source and source.path
     }
     return study.model_copy(update=moved)
+
+
+def _toml_hint(text: str, error: str) -> str:
+    """The usual causes, which the parser's own words do not give away."""
+    if not (found := re.search(r"line (\d+), column (\d+)", error)):
+        return ""
+    rest = text.split("\n")[int(found[1]) - 1][int(found[2]) - 1 :]
+    if "Unescaped" in error or "hex value" in error:
+        return " Write paths with /, or in single quotes."
+    if not rest[:1].isascii() and not rest[0].isalnum():
+        return f" There is a {unicodedata.name(rest[0], 'stray sign').lower()}: type a plain space or quote."
+    return " Text goes in quotes." if error.startswith(("Invalid value", "Expected")) else ""
 
 
 def _with_default_names(table: dict[str, Any]) -> dict[str, Any]:

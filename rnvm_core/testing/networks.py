@@ -81,7 +81,8 @@ def random_dataset(seed: int, stations: int | None = None, reroutable: float = 0
         for _ in range(draw.randint(0, 4)):
             if onward := [far for near, far in minutes if near == way[-1] and far not in way]:
                 way.append(draw.choice(onward))
-        bare = [link for link in bare if link not in pairwise(way) and link[::-1] not in pairwise(way)]
+        legs = set(pairwise(way))
+        bare = [link for link in bare if link not in legs and link[::-1] not in legs]
         fields: dict[str, Any] = {
             "route": f"r{len(trains)}",
             "agency": draw.choice(["north", "south"]),

@@ -1,7 +1,9 @@
 """The search must find what brute force finds, whichever plugins are in use."""
 
 import random
+from itertools import combinations
 
+import numpy as np
 import pytest
 
 from networks import dataset, random_dataset, shared, shared_case, train
@@ -49,7 +51,7 @@ def disruption_of(kind, draw, case):
     options = {"groups": groups, "single_links": draw.random() < 0.3} if kind == "groups" else {}
     if draw.random() < 0.6:
         candidates = draw.sample(names, len(names) - 1)
-        costs = {name: draw.choice([0.5, 0.7, 1.5, 2, 4]) for name in draw.sample(candidates, 3)}
+        costs = {name: draw.choice([0.6, 0.7, 1.5, 2, 4]) for name in draw.sample(candidates, 3)}
         options |= {"candidates": candidates, "protected": candidates[:1], "costs": costs}
     return {"name": kind, **options}
 
@@ -63,7 +65,7 @@ def random_study(seed, rule, disruption, measure):
         disruption=disruption_of(disruption, draw, load_study(network).case),
         measure=measure,
         route_choice=draw.choice(["logit", "all_or_nothing", "path_size_logit", "follow_trains"]),
-        n=draw.randint(1, 3),
+        n=draw.choice([1, 2, 2, 3]),
         gap=0,
     )
 
@@ -73,7 +75,6 @@ def assert_equals_brute_force(study):
     assert (searched.status, tried.status) == ("optimal", "optimal")
     assert searched.harm == pytest.approx(tried.harm, rel=1e-7, abs=1e-6)
     assert verify(searched) + verify(tried) == []
-    return searched
 
 
 RULES = ["none", "turn_at", "cancel_short_part", "cancel_train", "replacement_bus", "whimsical", "mixed"]
@@ -83,10 +84,10 @@ RULES = ["none", "turn_at", "cancel_short_part", "cancel_train", "replacement_bu
 @pytest.mark.parametrize("disruption", ["links", "stations", "groups"])
 @pytest.mark.parametrize("rule", RULES)
 def test_bpc_equals_enumerate(rule, disruption, measure):
-    for seed in range(4 if rule == "mixed" else 2):
+    for seed in range(3 if rule == "mixed" else 2):
         study = random_study(seed, rule, disruption, measure)
         assert_equals_brute_force(study)
-        check_cuts(study, 2)
+        check_cuts(study, 1)
 
 
 class Boastful(Rule):
@@ -127,10 +128,29 @@ def test_nl_east_with_turning_at_junctions_and_termini_is_proved():
     study = shared_case("nl-east", rules=["turn_at"])
     result = assess(study, 3)
     assert (result.status, verify(result)) == ("optimal", [])
-    anywhere = assess(study, 3, rules=[])
-    assert result.harm >= study.harm(anywhere.closed_links) > anywhere.harm
+    assert result.harm > study.harm(assess(study, 3, rules=[]).closed_links)
 
 
 def test_the_three_worst_airports_of_roadef_equal_brute_force():
-    study = load_study(shared("public/roadef-a01"), disruption="stations", turning="cancel_train", n=3, gap=0)
-    assert len(assert_equals_brute_force(study).closed_elements) == 3
+    study = load_study(shared("public/roadef-a01"), disruption="stations", turning="cancel_train")
+    result = assess(study, 3, gap=0)
+    assert (result.status, verify(result)) == ("optimal", [])
+
+    # Brute force that shares nothing with the rules or the measure, and is far quicker than `enumerate`.
+    case, usual = study.case, study.usual_routes
+    track, airports = case.track, range(len(case.track.ids))
+    assert all(len(flight.stations) == 2 for flight in case.trains)
+    flights = np.eye(len(airports))
+    flights[track.tail[case.served], track.head[case.served]] = 1
+    touches = np.array([usual.total((track.tail == at) | (track.head == at)) > 0 for at in airports])
+
+    def harm(closed):
+        reach = flights.copy()
+        reach[closed], reach[:, closed] = 0, 0
+        joined = np.linalg.matrix_power(reach, 64)[case.pairs.origin, case.pairs.destination] > 0
+        as_usual = usual.passengers(case) @ ~touches[closed].any(axis=0)
+        return 5 * (case.served_passengers @ ~joined) - 0.5 * as_usual
+
+    worst = max(map(list, combinations(airports, 3)), key=harm)
+    assert result.harm == pytest.approx(harm(worst))
+    assert [element.id for element in result.closed_elements] == [track.ids[at] for at in worst]

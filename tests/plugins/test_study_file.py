@@ -65,10 +65,19 @@ def test_a_bad_flag_is_not_blamed_on_the_file(write, refusal):
     assert "study.toml" not in said
 
 
-def test_a_windows_path_gets_a_hint(write, refusal):
-    said = refusal("assess", write("study.toml", r'timetable = "C:\data\feed.zip"'))
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        (r'timetable = "C:\data\feed.zip"', "single quotes"),
+        ("timetable = abc.line", "Text goes in quotes"),
+        ("timetable = “abc.line”", "left double quotation mark"),
+        ("n =\N{NO-BREAK SPACE}2", "no-break space"),
+    ],
+)
+def test_bad_toml_gets_a_hint(write, refusal, text, hint):
+    said = refusal("assess", write("study.toml", text))
     assert "line 1" in said
-    assert "single quotes" in said
+    assert hint in said
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

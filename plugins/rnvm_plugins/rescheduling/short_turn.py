@@ -1,6 +1,7 @@
 """Short-turning (Eq. 7–10)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from rnvm_core.plugin import Closed, Part, Rule
 from rnvm_schemas import Train
@@ -20,7 +21,7 @@ class ShortTurn(Rule):
 
 def open_parts(train: Train, parts: Sequence[Part], closed: Closed) -> Iterator[Part]:
     """The parts, split at closed links. A rule that starts from these can also be the first of a train."""
-    blocked = [leg for leg, link in enumerate(train.legs) if link in closed]
+    blocked = [leg for leg, link in enumerate(pairwise(train.stations)) if link in closed]
     for first, last, bus in parts:
         for leg in blocked:
             if first <= leg < last and not bus:

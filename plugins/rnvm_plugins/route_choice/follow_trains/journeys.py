@@ -90,14 +90,15 @@ class Planner:
         tail, head, seconds = (column[usable] for column in self._edges)
         backwards = csr_array((seconds, (ints(head), ints(tail))), (nodes, nodes))
         wanted = np.flatnonzero((wanting > 0) & (np.diff(self._first)[pairs.origin] > 0))
-        wanted = ints(wanted[np.argsort(pairs.destination[wanted], kind="stable")])
+        wanted = wanted[np.argsort(pairs.destination[wanted], kind="stable")]
 
         found = [(ints([]), np.empty(0), ints([]), np.empty((0, 2), np.int32))]
         for group in np.split(wanted, np.flatnonzero(np.diff(pairs.destination[wanted])) + 1):
             if clock.expired or not len(group):
                 break
             goal = self._arrived + pairs.destination[group[0]]
-            found.append(self._follow(dijkstra(backwards, indices=goal, return_predecessors=True)[1], group))
+            onward = dijkstra(backwards, indices=goal, return_predecessors=True)[1]
+            found.append(self._follow(ints(onward), ints(group)))
         pair, share, lengths, rides = (np.concatenate(column) for column in zip(*found, strict=True))
         return Journeys(pair, share * wanting[pair], ints(np.append(0, np.cumsum(lengths))), rides)
 
@@ -110,7 +111,7 @@ class Planner:
             room *= 4
             rides = np.empty((room, 2), np.int32)
             count = kernels.plan(
-                ints(onward), self._hops, self._first, self._turning_up, origins, journeys, shares, rides
+                onward, self._hops, self._first, self._turning_up, origins, journeys, shares, rides
             )
         place, lengths = journeys[:count].T
         return group[place], shares[:count].copy(), lengths.copy(), rides[: lengths.sum()].copy()

@@ -1,5 +1,6 @@
 """Seats passengers train by train."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -18,14 +19,18 @@ def seat_passengers(case: Case, hops: Hops, planner: Planner, clock: Clock) -> R
     """Those whom a full train turns away plan again without it, until no journey has a seat left."""
     wanting, free = case.served_passengers.copy(), hops.seats.copy()
     rounds: list[Journeys] = []
+    started = time.monotonic()
     # The first round ignores the clock: it takes no longer than the usual routes, and seats most passengers.
     while not rounds or (len(rounds[-1].pair) and not clock.expired):
         journeys = planner.best(wanting, free > _NOBODY, clock if rounds else Clock())
         seated = np.zeros(len(journeys.pair))
         kernels.board(journeys.first_ride, journeys.rides, journeys.passengers, _SLICES, free, seated)
         # A pair that found no journey will find none later, as trains only get fuller.
-        wanting = np.bincount(journeys.pair, journeys.passengers - seated, len(wanting))
+        wanting = np.bincount(journeys.pair, journeys.passengers - seated, len(wanting)).astype(np.float64)
         wanting[wanting < _NOBODY * case.pairs.passengers] = 0
+        if not rounds:
+            # Tracing and checking the routes afterwards takes about as long as this round did.
+            clock = clock.within(clock.remaining - (time.monotonic() - started))
         rounds.append(replace(journeys, passengers=seated))
 
     lengths = np.concatenate([np.diff(each.first_ride) for each in rounds])
