@@ -23,7 +23,7 @@ class Verdict(NamedTuple):
 def verify(result: SavedResult | str | os.PathLike[str]) -> list[str]:
     """The faults of a result, or of a saved one: none if it is sound. Warns of what could not be checked."""
     verdict = examine(result)
-    for omission in verdict.not_checked:
+    for omission in () if verdict.faults else verdict.not_checked:
         warnings.warn(omission, stacklevel=2)
     return verdict.faults
 

@@ -1,7 +1,6 @@
 """Rerouting and cancellation at least cost (Eq. 1–6, 11, 32, 33)."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rnvm_core.arrays import Floats
 from rnvm_core.plugin import Case, Rerouter
@@ -18,15 +17,25 @@ class CheapestWay(Rerouter):
 
         detours = {train: Detours(case, train, room >= 1, self.detour_factor) for train in sorted(trains)}
         ways = {train: detours[train].cheapest() for train in detours}
-        # Leaving trains out of the contest can only lower its cost, so once all ways fit they are the best.
-        rivals: set[int] = set()
-        while crowded := _crowded(Counter(arc for way in ways.values() for arc in way or ()), room):
+        # Capacity counts only on arcs that were found crowded. That can only lower the cost, so ways that
+        # fit everywhere are the best; most often the trains' own cheapest ways do.
+        scarce: dict[int, float] = {}
+        while crowded := _crowded(ways, room):
             from rnvm_plugins.scip.trains_sharing import share_track
 
-            rivals.update(train for train, way in ways.items() if not crowded.isdisjoint(way or ()))
-            ways.update(share_track([detours[train] for train in sorted(rivals)], room, self.detour_factor))
+            scarce.update(crowded)
+            rivals = [own for own in detours.values() if not scarce.keys().isdisjoint(own.cheapest() or ())]
+            ways.update(share_track(rivals, scarce, self.detour_factor))
         return {train: detours[train].train_along(way) if way else None for train, way in ways.items()}
 
 
-def _crowded(trains: Counter[int], room: Floats) -> set[int]:
-    return {arc for arc, count in trains.items() if count > room.item(arc)}
+def _crowded(ways: Mapping[int, Sequence[int] | None], room: Floats) -> dict[int, float]:
+    """Arcs with too many trains, and their room. Of those that the same trains use, only the tightest."""
+    users: dict[int, list[int]] = {}
+    for train, way in ways.items():
+        for arc in way or ():
+            users.setdefault(arc, []).append(train)
+    tightest: dict[tuple[int, ...], int] = {}
+    for arc in sorted((arc for arc in users if len(users[arc]) > room.item(arc)), key=room.item):
+        tightest.setdefault(tuple(users[arc]), arc)
+    return {arc: room.item(arc) for arc in tightest.values()}

@@ -1,6 +1,6 @@
 """The ways that are open to one reroutable train, and its times along them."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from functools import cached_property
 from typing import cast
 
@@ -17,10 +17,11 @@ Way = tuple[int, ...]
 MOST_TIE_BREAK = 2048
 # One second outweighs the tie-breaks of a way of 8,000 links, and the sum is still exact in a float.
 _SECOND = 2.0**24
+_MOST_TRIALS = 200
 
 
 def planned_calls(train: Train) -> dict[str, int]:
-    """Per station: the call that a diversion keeps there. Of several, the route's end or else the first stop."""
+    """Per station: the call that a diversion keeps. Of several, an end of the route, else the first stop."""
     calls = range(len(train.stations) - 1, -1, -1)
     stops = [call for call in calls if train.boarding[call] or train.alighting[call]]
     return {train.stations[call]: call for call in (*calls, *stops, calls[0], 0)}
@@ -46,6 +47,7 @@ class Detours:
         ]
         self.seconds: Floats = np.where(usable, seconds, np.inf)
         self.most_seconds = detour_factor * train.running_minutes * 60 + 1e-6
+        self._cheapest: dict[frozenset[int], Way | None] = {}
 
     @cached_property
     def tie_breaks(self) -> Floats:
@@ -59,10 +61,31 @@ class Detours:
         breaks[planned] = 1 + breaks[planned] % 64
         return breaks
 
-    def cheapest(self) -> Way | None:
+    def cheapest(self, avoiding: frozenset[int] = frozenset()) -> Way | None:
         """The best way if no other train needs the track; None if cancelling is cheaper."""
+        if avoiding not in self._cheapest:
+            lengths = self.seconds * _SECOND + self.tie_breaks
+            lengths[list(avoiding)] = np.inf
+            self._cheapest[avoiding] = self._shortest(lengths)
+        return self._cheapest[avoiding]
+
+    def worth_using(self, scarce: Set[int]) -> frozenset[int]:
+        """The arcs that a best solution can need if only the `scarce` ones may be full.
+
+        Its way is the cheapest that avoids some of those, so each one on a way is forbidden in turn.
+        """
+        arcs: set[int] = set()
+        trials = [frozenset[int]()]
+        for avoiding in trials:
+            if len(trials) > _MOST_TRIALS:
+                return frozenset(np.flatnonzero(np.isfinite(self.seconds)).tolist())
+            arcs.update(way := self.cheapest(avoiding) or ())
+            trials += [more for arc in way if arc in scarce and (more := avoiding | {arc}) not in trials]
+        return frozenset(arcs)
+
+    def _shortest(self, lengths: Floats) -> Way | None:
         track = self.case.track
-        distance, via = self._search(self.seconds * _SECOND + self.tie_breaks, self.origin, self.destination)
+        distance, via = self._search(lengths, self.origin, self.destination)
         # A round trip has nowhere to be diverted to.
         if (
             self.origin == self.destination

@@ -2,6 +2,8 @@
 
 import heapq
 import math
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,10 +23,12 @@ class Signaller:
         self.legs = legs
         self._earliest: list[float] = legs.earliest.tolist()
         self._slack: list[float] = [*legs.slack.tolist(), math.inf]
-        self._separations: dict[int, list[tuple[int, float, float]]] = {}
+        self._separations: dict[int, tuple[list[int], list[float], list[float]]] = {}
 
-    def dispatch(self, weights: Floats, start: Floats | None = None, most: float = math.inf) -> Floats | None:
-        """Delays no lower than `start`, or None once their total is over `most`.
+    def dispatch(
+        self, weights: Floats, start: Floats | None = None, most: float = math.inf, clock: Clock | None = None
+    ) -> Floats | None:
+        """Delays no lower than `start`, or None once their total is over `most` or the `clock` runs out.
 
         Of two legs that can still wait, that one does whose wait × weight is less.
         """
@@ -39,15 +43,17 @@ class Signaller:
             while seconds > delay[leg]:
                 total += seconds - delay[leg]
                 delay[leg] = seconds
-                heapq.heappush(waiting, (earliest[leg] + seconds, leg))
                 leg += 1
                 if (seconds := seconds - slack[leg]) <= 0:
                     break
 
         for leg in np.flatnonzero(start).tolist():
             hold(leg, start.item(leg))
+            heapq.heappush(waiting, (earliest[leg] + delay[leg], leg))
         settled: set[int] = set()
-        while waiting and total <= most:
+        while waiting:
+            if total > most or (clock and len(settled) % 256 == 255 and clock.expired):
+                return None
             now = heapq.heappop(waiting)
             leg = now[1]
             if leg in settled or now[0] != earliest[leg] + delay[leg]:
@@ -64,9 +70,11 @@ class Signaller:
                             displaced.append(other)
             settled.add(leg)
             hold(leg, own)
+            if own > slack[leg + 1]:
+                displaced.append(leg + 1)
             for other in displaced:
                 heapq.heappush(waiting, (earliest[other] + delay[other], other))
-        return np.array(delay) if total <= most else None
+        return np.array(delay)
 
     def repair(self, delays: Floats | None = None, clock: Clock | None = None) -> Floats:
         """A conflict-free timetable near `delays`.
@@ -75,9 +83,9 @@ class Signaller:
         the others are made to give way as well, ever more readily.
         """
         legs = self.legs
-        off_plan = legs.earliest + (0 if delays is None else delays) != legs.planned
-        off_plan = np.isin(legs.run, legs.run[off_plan])
-        best = self.dispatch(np.where(off_plan, legs.dragged, np.inf), delays)
+        moved = legs.earliest + (0 if delays is None else delays) != legs.planned
+        off_plan = np.isin(legs.run, legs.run[moved])
+        best = self.dispatch(legs.dragged * np.where(off_plan, 1.0, np.inf), delays)
         assert best is not None
         best = close_up(legs, best)
         for precedence in _PRECEDENCES:
@@ -85,15 +93,21 @@ class Signaller:
                 break
             weights = legs.dragged * np.where(off_plan, 1.0, precedence)
             # Closing up afterwards wins some of it back.
-            if (found := self.dispatch(weights, delays, most=1.5 * best.sum())) is not None:
+            if (found := self.dispatch(weights, delays, 1.5 * best.sum(), clock)) is not None:
                 best = min(best, close_up(legs, found), key=np.sum)
         return best
 
-    def _around(self, leg: int) -> list[tuple[int, float, float]]:
+    def _around(self, leg: int) -> Iterator[tuple[int, float, float]]:
         if leg not in self._separations:
-            _, *columns = separations(self.legs, ints([leg]))
-            self._separations[leg] = list(zip(*(column.tolist() for column in columns), strict=True))
-        return self._separations[leg]
+            # The rest of its run is likely to be asked for next, and is cheaper to do in one go.
+            end = int(np.searchsorted(self.legs.run, self.legs.run[leg], side="right"))
+            own, others, ahead, behind = separations(self.legs, ints(range(leg, end)))
+            order = np.argsort(own, kind="stable")
+            who, low, high = others[order].tolist(), ahead[order].tolist(), behind[order].tolist()
+            starts = np.searchsorted(own[order], range(leg, end + 1)).tolist()
+            for each, (first, last) in enumerate(pairwise(starts), leg):
+                self._separations[each] = who[first:last], low[first:last], high[first:last]
+        return zip(*self._separations[leg], strict=True)
 
 
 def close_up(legs: Legs, delays: Floats) -> Floats:

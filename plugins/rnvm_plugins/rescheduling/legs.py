@@ -76,7 +76,7 @@ def legs_of(case: Case, runs: Sequence[Run]) -> Legs:
 
 
 def _against_plan(case: Case, position: int, run: Run, arcs: list[int]) -> tuple[list[float], list[float]]:
-    """Per leg of a diverted train: its planned departure, and how long it only waits so as not to be early."""
+    """Per leg of a diverted train: its planned departure, and how long it waits just not to be early."""
     train, legs = case.trains[position], planned_legs(case, position)
     calls = planned_calls(train)
     planned, slack = [np.nan] * len(arcs), [0.0] * len(arcs)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
@@ -28,7 +29,7 @@ def best_orders(
 ) -> tuple[Floats, float]:
     """Delays no worse than the conflict-free `start`, and a bound on the least total.
 
-    `parts` are separate sets of legs, each with a known bound. With `free`, the search is a short one in which
+    `parts` are separate sets of legs, each with a known bound. With `free`, it is a short search in which
     only those legs may change places, and the bound holds for that search alone.
     """
     # A better timetable cannot hold one leg so long that this alone uses up what the other parts leave.
@@ -48,7 +49,7 @@ def best_orders(
         for conflict in find_conflicts(legs, start, margin=1):
             add_headway(timetable, conflict)
         for own, bound in parts:
-            model.addCons(quicksum(timetable.delays[leg] for leg in np.flatnonzero(own)) >= bound)
+            model.addCons(quicksum(compress(timetable.delays, own)) >= bound)
         include_headways(session, timetable)
         model.setObjective(timetable.delay)
         solution = model.createSol()

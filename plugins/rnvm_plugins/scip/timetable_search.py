@@ -32,7 +32,7 @@ class _Group:
 def least_delays(legs: Legs, clock: Clock) -> tuple[Floats, float]:
     """A conflict-free delay per leg, and a bound on the least total."""
     signaller = Signaller(legs)
-    best = signaller.repair(clock=clock)
+    best = signaller.repair(clock=clock.within(clock.remaining / 3))
     apart, bound = np.zeros(len(legs)), 0.0
     group_of: dict[int, _Group] = {}
     while bound < best.sum() and not clock.expired:
@@ -45,7 +45,7 @@ def least_delays(legs: Legs, clock: Clock) -> tuple[Floats, float]:
             if not clock.expired:
                 _solve(legs, group, apart, best, clock.within(clock.remaining / shares))
         bound = sum(group.bound for group in groups)
-        best = min(best, signaller.repair(apart, clock), key=np.sum)
+        best = min(best, signaller.repair(apart, clock.within(clock.remaining / 5)), key=np.sum)
         logger.debug(
             "retiming: {:.0f} s of delay, at least {:.0f} s, {} groups", best.sum(), bound, len(groups)
         )

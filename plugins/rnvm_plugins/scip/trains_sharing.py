@@ -1,11 +1,12 @@
 """Shares scarce track among diverted trains."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from weakref import WeakKeyDictionary
 
-from pyscipopt import SCIP_PARAMSETTING, Expr, Variable, quicksum
+import numpy as np
+from pyscipopt import SCIP_PARAMSETTING, Expr, quicksum
 
-from rnvm_core.arrays import Floats
-from rnvm_core.plugin import Clock
+from rnvm_core.plugin import Case, Clock
 from rnvm_plugins.rescheduling.detours import MOST_TIE_BREAK, Detours, Way
 from rnvm_plugins.scip.session import Session
 from rnvm_plugins.scip.trains import (
@@ -18,23 +19,42 @@ from rnvm_plugins.scip.trains import (
     running_cost,
 )
 
+_Ways = dict[int, Way | None]
 
-def share_track(rivals: Sequence[Detours], room: Floats, detour_factor: float) -> dict[int, Way | None]:
-    """Per train: its way, or None if it is cancelled. Least cost comes first, then the least tie-breaks."""
+# A search meets the same contest under many closures.
+_SOLVED: WeakKeyDictionary[Case, dict[Hashable, _Ways]] = WeakKeyDictionary()
+_MOST_KEPT = 2000
+
+
+def share_track(rivals: Sequence[Detours], room: Mapping[int, float], detour_factor: float) -> _Ways:
+    """Per train: its way, or None if it is cancelled. Only the arcs in `room` have a limit."""
+    case = rivals[0].case
+    choices = {detours.position: detours.worth_using(room.keys()) for detours in rivals}
+    solved = _SOLVED.setdefault(case, {})
+    contest = (tuple(choices.items()), tuple(room.items()), detour_factor)
+    if (ways := solved.get(contest)) is None:
+        if len(solved) >= _MOST_KEPT:
+            solved.clear()
+        every_arc = np.arange(len(case.minutes))
+        narrowed = [
+            Detours(case, train, np.isin(every_arc, list(arcs)), detour_factor)
+            for train, arcs in choices.items()
+        ]
+        solved[contest] = ways = _solve(narrowed, room, detour_factor)
+    return ways
+
+
+def _solve(rivals: Sequence[Detours], room: Mapping[int, float], detour_factor: float) -> _Ways:
+    """Least cost comes first, then the least tie-breaks."""
     # Harm depends on the answer, so no clock may cut it short.
     with Session(Clock()) as session:
         model = session.model
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         diversions = [add_diversion(model, detours) for detours in rivals]
-        uses: dict[int, list[Variable]] = {}
-        for diversion in diversions:
-            for arc, taken in diversion.uses():
-                uses.setdefault(arc, []).append(taken)
-        # Along a stretch the same trains meet again, so only its tightest arc needs a row.
-        rows = {tuple(map(id, uses[arc])): arc for arc in sorted(uses, key=lambda arc: (-room[arc], arc))}
-        for arc in rows.values():
-            limit_to_capacity(model, uses[arc], room[arc])
-
+        uses = [use for diversion in diversions for use in diversion.uses() if use[0] in room]
+        for scarce, trains in room.items():
+            limit_to_capacity(model, [taken for arc, taken in uses if arc == scarce], trains)
+        # In seconds of the dearest train, so that tolerances do not depend on the currency.
         scale = 60 / (max(detours.train.cost_per_minute for detours in rivals) or 1.0)
         cost = scale * quicksum(
             running_cost(each) + cancellation_cost(each, detour_factor) for each in diversions
