@@ -35,7 +35,7 @@ def station_totals(result: SavedResult) -> pd.DataFrame:
 
 
 def _cut_off(result: SavedResult, passengers: Floats) -> Bools:
-    """Stations that lose all service, or their way to or from the busiest piece left of their network."""
+    """Stations that lose all service, or their way to or from the largest piece left of their network."""
     tail, head = arc_ends(result)
     count = len(passengers)
     running = np.isfinite(result.arcs.minutes)
@@ -47,7 +47,8 @@ def _cut_off(result: SavedResult, passengers: Floats) -> Bools:
 
     network = connected_components(before, directed=False)[1]
     piece = connected_components(after, connection="strong")[1]
-    weight = np.bincount(piece, passengers)[piece]
+    # By stations, and then by passengers.
+    weight = np.bincount(piece, 1 + passengers / (passengers.sum() + 1))[piece]
     cut_off = np.zeros(count, dtype=bool)
     cut_off[planned.ravel()] = True
     cut_off[tail[running]] = cut_off[head[running]] = False

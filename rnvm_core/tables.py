@@ -137,6 +137,19 @@ def timetable(result: SavedResult) -> pd.DataFrame:
     return table.astype({"planned_arrival": "Int64", "planned_departure": "Int64"})
 
 
+def _way(run: Run, train: Train, names: dict[str, str]) -> str:
+    way = f"{'bus ' * (run.kind == 'bus')}{names[run.stations[0]]} – {names[run.stations[-1]]}"
+    usual = set(train.legs)
+    if run.kind != "rerouted" or not (new := [leg for leg in run.legs if leg not in usual]):
+        return way
+    via = [start for start, _ in new[1:]]
+    if not via:
+        return f"{way}, directly from {names[new[0][0]]} to {names[new[0][1]]}"
+    if len(via) > 3:
+        via = [via[0], via[len(via) // 2], via[-1]]
+    return f"{way} via {', '.join(names[id] for id in via)}"
+
+
 def affected_trains(result: SavedResult) -> pd.DataFrame:
     names = {station.id: station.name for station in result.network.stations}
     runs: dict[str, list[Run]] = defaultdict(list)
@@ -152,8 +165,7 @@ def affected_trains(result: SavedResult) -> pd.DataFrame:
         kind = by_rail[0].kind if by_rail else "cancelled"
         if kind != "whole" or late:
             parts = [
-                f"{'bus ' * (run.kind == 'bus')}{names[run.stations[0]]} – {names[run.stations[-1]]}"
-                for run in sorted(runs[train.id], key=lambda run: run.first_call)
+                _way(run, train, names) for run in sorted(runs[train.id], key=lambda run: run.first_call)
             ]
             ends = names[train.stations[0]], names[train.stations[-1]]
             change = "retimed" if kind == "whole" else kind

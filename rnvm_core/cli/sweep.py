@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING
 
 from rnvm_core.cli import options
 from rnvm_core.cli.printing import show, show_files, show_json, show_notes
+from rnvm_core.errors import InputError
 
 if TYPE_CHECKING:
+    from rnvm_core.study import Study
     from rnvm_schemas.sweep import SweepRun
 
 _MOST_IN_A_RANGE = 1000
@@ -69,21 +71,22 @@ def _weights(text: str) -> list[float]:
 
 def run(arguments: Namespace) -> int:
     """Returns 1 if a run failed."""
-    from rnvm_core.sweeps import sweep
+    from rnvm_core.sweeps.plan import plan
+    from rnvm_core.sweeps.running import carry_out
 
     settings = options.settings_of(arguments)
-    settings["n"] = [n for budgets in arguments.n or () for n in budgets]
-    settings["disconnection_weight"] = [weight for weights in arguments.weights or () for weight in weights]
+    budgets = [n for listed in settings.pop("n", ()) for n in listed]
+    weights = [weight for listed in arguments.weights or () for weight in listed]
+    settings.pop("demand", None)
+    # Each file takes the flags that say how to read it.
+    files = [Namespace(**{**vars(arguments), "demand": file}) for file in arguments.demand or [None]]
+    demands = [demand for each in files if (demand := options.settings_of(each).get("demand"))]
+    sources = [arguments.source, *arguments.others]
     with redirect_stdout(sys.stderr):
-        found = sweep(
-            [arguments.source, *arguments.others],
-            plugins=arguments.plugin,
-            out=arguments.out,
-            workers=arguments.workers,
-            scheduler=arguments.scheduler,
-            progress=_show_progress,
-            **settings,
-        )
+        planned = plan(sources, budgets, weights, demands, arguments.plugin, settings)
+        if all(bundle for _, bundle in planned.runs):
+            _refuse_idle_plugins(arguments, planned.studies)
+        found = carry_out(planned, arguments.out, arguments.workers, arguments.scheduler, _show_progress)
     show_notes(dict.fromkeys(note for run in found.runs if run.outcome for note in run.outcome.summary.notes))
     if arguments.json:
         show_json(found.model_dump_json(indent=2))
@@ -91,6 +94,19 @@ def run(arguments: Namespace) -> int:
         show(str(found))
     show_files(Path(arguments.out).glob("sweep.html"), arguments)
     return int(any(run.error is not None for run in found.runs))
+
+
+def _refuse_idle_plugins(arguments: Namespace, studies: list[Study]) -> None:
+    """It is enough that one study uses a plugin."""
+    for file in arguments.plugin:
+        alone = Namespace(plugin=[file], out=arguments.out)
+        for study in studies:
+            try:
+                options._refuse_idle_plugins(alone, study)
+                break
+            except InputError:
+                if study is studies[-1]:
+                    raise
 
 
 def _show_progress(run: SweepRun, done: int, total: int) -> None:

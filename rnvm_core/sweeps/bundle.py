@@ -8,6 +8,7 @@ import pickle
 import sys
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
@@ -16,10 +17,11 @@ import cloudpickle
 from pydantic import BaseModel
 
 from rnvm_core.errors import InputError
+from rnvm_core.interfaces.base import Plugin
 from rnvm_core.registry import Registry
 from rnvm_core.settings import CHOICES, SOURCES
 from rnvm_core.study import Study
-from rnvm_core.sweeps.code import Needs, absolute, digest, installed_code, installed_plugins
+from rnvm_core.sweeps.code import OURS, Needs, absolute, code_digest, digest, installed_plugins
 
 # They choose among runs or among reports, and so do not tell one study from another.
 _NOT_INPUTS = ("n", "reports")
@@ -31,13 +33,18 @@ class Bundle:
 
     key: str
     """A digest of everything that could change an answer."""
-    code: str
+    code: dict[str, str]
+    """A digest of each package that workers must have installed."""
     folder: Path
     import_path: tuple[Path, ...]
     files: dict[Path, bytes]
     sources: dict[str, Any]
     """The study's sources, as results list them."""
     payload: bytes
+
+    @cached_property
+    def pickled(self) -> bytes:
+        return pickle.dumps(self)
 
 
 def pack(study: Study) -> Bundle:
@@ -56,9 +63,10 @@ def pack(study: Study) -> Bundle:
     objects += [choice._instance for choice in choices if choice._instance is not None]
     pickled_objects = _pickled(objects, needs)
     bare = settings.model_copy(update=dict.fromkeys((*SOURCES, "reports")))
-    payload = _pickled((bare, extra, study._where, study.dataset), needs)
+    payload = _pickled((bare, extra, study.dataset), needs)
 
-    files, code = {file: file.read_bytes() for file in sorted(needs.files)}, installed_code()
+    files = {file: file.read_bytes() for file in sorted(needs.files)}
+    code = {name: code_digest(name) for name in (*OURS, *needs.plugin_packages.intersection(needs.libraries))}
     read = [source.path for key in SOURCES if (source := getattr(settings, key)) and source.path]
     inputs = {
         "code": code,
@@ -88,9 +96,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, ModuleType):
-            self.needs.add_module(value.__name__, is_plugin=True)
+            self.needs.add_module(value.__name__, is_plugin="hookimpl" in vars(value))
         elif isinstance(value, type | FunctionType) and value.__module__:
-            self.needs.add_module(value.__module__, is_plugin=hasattr(value, "kind"))
+            self.needs.add_module(value.__module__, is_plugin=Plugin in getattr(value, "__mro__", ()))
         return super().reducer_override(value)
 
 
@@ -106,8 +114,9 @@ def _pickled(value: object, needs: Needs) -> bytes:
 
 def unpack(bundle: Bundle, scratch: Path) -> Study:
     """Takes on the client's working directory, or a copy of what matters in it. For a process of its own."""
-    if installed_code() != bundle.code:
-        raise InputError("This worker has another version of rnvm than the client. Install the same on both.")
+    for package, expected in bundle.code.items():
+        if code_digest(package) != expected:
+            raise InputError(f"The worker lacks the client's version of {package}. Install the same on both.")
     shared = bundle.folder.is_dir() and all(
         digest(file) == hashlib.sha256(content).hexdigest() for file, content in bundle.files.items()
     )
@@ -138,8 +147,8 @@ def unpack(bundle: Bundle, scratch: Path) -> Study:
             return {key: moved(item) for key, item in value.items()}
         return type(value)(map(moved, value)) if type(value) in (list, tuple) else value
 
-    settings, extra, where, dataset = pickle.loads(zlib.decompress(bundle.payload))
+    settings, extra, dataset = pickle.loads(zlib.decompress(bundle.payload))
     registry = Registry(here(each) if isinstance(each, Path) else each for each in extra)
     if not shared:
         settings = settings.model_copy(update={key: moved(value) for key, value in settings})
-    return Study(settings, registry, here(Path(where)) if os.path.isabs(where) else Path(where), dataset)
+    return Study(settings, registry, given=dataset)

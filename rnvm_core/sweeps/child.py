@@ -3,18 +3,20 @@
 It is given a bundle and then one task at a time on stdin, and replies on stdout, all as pickles.
 """
 
+import importlib.util
 import os
 import pickle
 import queue
 import shutil
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from rnvm_core.errors import InputError, PluginError, blamed
 from rnvm_core.sweeps.bundle import unpack
-from rnvm_core.sweeps.code import absolute, digest, library_folders, package_files
+from rnvm_core.sweeps.code import OURS, digest, library_folders, package_files
 from rnvm_core.sweeps.job import Runner
 
 
@@ -29,26 +31,28 @@ class _FileWatch:
 
     def __init__(self, scratch: Path) -> None:
         self.read: dict[str, str] = {}
-        self._written: set[Path] = set()
-        ours = [
-            place for name in ("rnvm_schemas", "rnvm_core", "rnvm_plugins") for place in package_files(name)
-        ]
-        self._ignored = (*library_folders(), *ours, scratch, *map(Path, ("/proc", "/sys", "/dev")))
+        self._written: set[str] = set()
+        ours = [place for package in OURS for place in package_files(package)]
+        ignored = (*library_folders(), *ours, scratch, "/proc", "/sys", "/dev")
+        self._ignored = tuple(os.path.join(folder, "") for folder in ignored)
         sys.addaudithook(self._opened)
 
     def _opened(self, event: str, arguments: tuple[Any, ...]) -> None:
         if event != "open" or isinstance(arguments[0], int):
             return
-        file = absolute(os.fsdecode(arguments[0]))
-        if file.suffix == ".pyc" and file.parent.name == "__pycache__":
-            file = file.parent.with_name(file.name.partition(".")[0] + ".py")
-        elif arguments[2] & (os.O_WRONLY | os.O_RDWR):
+        file = os.path.abspath(os.fsdecode(arguments[0]))
+        # The suffixes are those of numba's cache.
+        if file.startswith(self._ignored) or file.endswith((".nbi", ".nbc")):
+            return
+        if arguments[2] & (os.O_WRONLY | os.O_RDWR):
             self._written.add(file)
-        known = str(file) in self.read or file in self._written or file.suffix in (".nbi", ".nbc")
-        if not known and not any(map(file.is_relative_to, self._ignored)):
+        elif file.endswith(".pyc"):
+            with suppress(ValueError):
+                file = importlib.util.source_from_cache(file)
+        if file not in self.read and file not in self._written:
             # Listed first, as taking the digest opens the file again.
-            self.read[str(file)] = ""
-            self.read[str(file)] = digest(file)
+            self.read[file] = ""
+            self.read[file] = digest(file)
 
 
 def serve(scratch: Path) -> None:
@@ -76,9 +80,9 @@ def serve(scratch: Path) -> None:
             settings = result.settings | bundle.sources
             outcome = outcome.model_copy(update={"settings": settings, "files_read": dict(watch.read)})
             saved = result.model_copy(update={"settings": settings}).model_dump_json() if keep_result else ""
-            reply = None, outcome.model_dump_json(), saved
+            reply = "", outcome.model_dump_json(), saved
         except Exception as error:
-            reply = describe_failure(error), "", ""  # type: ignore[assignment]
+            reply = describe_failure(error), "", ""
         sys.stdout.flush()
         pickle.dump(reply, replies)
         replies.flush()

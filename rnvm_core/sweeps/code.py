@@ -15,7 +15,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-_OURS = ("rnvm_schemas", "rnvm_core", "rnvm_plugins")
+OURS = ("rnvm_schemas", "rnvm_core", "rnvm_plugins")
 
 
 def digest(file: str | Path) -> str:
@@ -27,19 +27,18 @@ def digest(file: str | Path) -> str:
         return ""
 
 
-def installed_code() -> str:
-    """A digest of rnvm's version and source. Line ends do not count, so that systems can agree."""
+def code_digest(package: str) -> str:
+    """A digest of rnvm's version and a package's source. Line ends do not count, so that systems agree."""
     total = hashlib.sha256(version("rnvm").encode())
-    for package in _OURS:
-        for file in _sources(package):
-            total.update(file.read_bytes().replace(b"\r\n", b"\n"))
+    for file in _sources(package):
+        total.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return total.hexdigest()
 
 
 def installed_plugins() -> list[str]:
     """The modules of other packages' entry points."""
     modules = {entry.module for entry in entry_points(group="rnvm")}
-    return sorted(module for module in modules if module.partition(".")[0] not in _OURS)
+    return sorted(module for module in modules if module.partition(".")[0] not in OURS)
 
 
 @cache
@@ -75,19 +74,22 @@ class Needs:
     """To send along."""
     import_roots: set[Path] = field(default_factory=set)
     libraries: dict[str, str] = field(default_factory=dict)
-    """Installed, and so not sent: a version or a digest for each."""
+    """Installed, and so not sent: the version of each."""
+    plugin_packages: set[str] = field(default_factory=set)
     _seen: set[str] = field(default_factory=set)
 
     def add_module(self, module: str, is_plugin: bool = False) -> None:
         top = module.partition(".")[0]
-        if top in (*_OURS, "__main__") or top in sys.stdlib_module_names or top in self._seen:
+        if top in (*OURS, "__main__") or top in sys.stdlib_module_names:
+            return
+        if is_plugin:
+            self.plugin_packages.add(top)
+        if top in self._seen:
             return
         self._seen.add(top)
         places = package_files(top)
         if any(place.is_relative_to(folder) for place in places for folder in library_folders()):
-            versions = [version(name) for name in sorted(_distributions().get(top, ()))]
-            # A plugin is often reinstalled under the same version.
-            self.libraries[top] = " ".join([*versions, *(map(digest, _sources(top)) if is_plugin else ())])
+            self.libraries[top] = " ".join(map(version, sorted(_distributions().get(top, ()))))
             return
         self.import_roots.update(place.parent for place in places)
         for file in _sources(top):

@@ -25,14 +25,20 @@ class Planned(NamedTuple):
     """None if the study did not load."""
 
 
-def listed(values: Any) -> list[Any]:
+class Plan(NamedTuple):
+    runs: list[Planned]
+    studies: list[Study]
+    """Those that loaded."""
+
+
+def _listed(values: Any) -> list[Any]:
     """One value or many, as a list."""
     if isinstance(values, Iterable) and not isinstance(values, str | Mapping | Dataset):
         return list(values)
     return [] if values is None else [values]
 
 
-def labelled(values: Sequence[Any], what: str) -> dict[Any, Any]:
+def _labelled(values: Sequence[Any], what: str) -> dict[Any, Any]:
     """Each under the shortest end of its path that tells it from the others."""
     paths = [Path(_name_of(value) or f"{what} {at}") for at, value in enumerate(values, start=1)]
     for length in range(1, max((len(path.parts) for path in paths), default=0) + 2):
@@ -50,19 +56,20 @@ def _name_of(value: Any) -> Any:
     if isinstance(value, Study):
         return value.settings.name or value._path or getattr(value.settings.timetable, "path", None)
     if isinstance(value, Mapping):
-        return value.get("path") or value.get("loader")
+        return " ".join(str(value[key]) for key in ("path", "loader", "sheet") if value.get(key))
     return value if isinstance(value, str | os.PathLike) else None
 
 
 def plan(
-    studies: Mapping[str, StudySource],
-    demands: Mapping[str | None, Any],
-    weights: Sequence[float | None],
-    budgets: Sequence[int | None],
-    plugins: Sequence[object],
-    settings: Mapping[str, Any],
-) -> tuple[list[Planned], list[Study]]:
-    """The runs in order, and the studies that loaded. One that does not gives failed runs, unless all do."""
+    studies: Any, n: Any, weight: Any, demand: Any, plugins: Sequence[object], settings: Mapping[str, Any]
+) -> Plan:
+    """Takes the arguments of `sweep`. A study that does not load gives failed runs, unless none loads."""
+    if not isinstance(studies, Mapping):
+        studies = _labelled(_listed(studies), "study")
+    if not studies:
+        raise InputError("A sweep needs at least one study.")
+    demands = _labelled(_listed(demand), "demand") or {None: None}
+    weights, budgets = (list(dict.fromkeys(_listed(values))) or [None] for values in (weight, n))
     planned, loaded, failures = [], [], []
     for (name, source), (demand_name, demand) in product(studies.items(), demands.items()):
         if isinstance(source, Study) and plugins:
@@ -92,4 +99,4 @@ def plan(
             planned.append(Planned(run, bundle))
     if not loaded:
         raise failures[0]
-    return planned, loaded
+    return Plan(planned, loaded)

@@ -13,14 +13,15 @@ from contextlib import closing, suppress
 from typing import NamedTuple
 
 from rnvm_core.errors import InputError
-from rnvm_core.sweeps.bundle import Bundle
 
 _SERVE = "import sys, pathlib, rnvm_core.sweeps.child as child; child.serve(pathlib.Path(sys.argv[1]))"
 _CONNECT_SECONDS = 10
 
 
 class Task(NamedTuple):
-    bundle: Bundle
+    study: str
+    """The bundle's key."""
+    bundle: bytes
     n: int
     weight: float | None
     keep_result: bool
@@ -29,7 +30,7 @@ class Task(NamedTuple):
 class Reply(NamedTuple):
     """An error, or else the outcome and the result as JSON."""
 
-    error: str | None
+    error: str
     outcome: str = ""
     result: str = ""
 
@@ -56,8 +57,9 @@ class _Child:
         process = self._process
         assert process.stdin and process.stdout
         try:
-            for message in (task.bundle, tuple(task[1:])) if self._fresh else (tuple(task[1:]),):
-                pickle.dump(message, process.stdin)
+            if self._fresh:
+                process.stdin.write(task.bundle)
+            pickle.dump((task.n, task.weight, task.keep_result), process.stdin)
             process.stdin.flush()
             self._fresh = False
             return Reply(*pickle.load(process.stdout))
@@ -90,10 +92,10 @@ def _run(sweep: str, task: Task) -> Reply:
         if sweep in _ended:
             return Reply("The sweep was stopped.")
         child = _children.get(slot)
-        if child is None or child.key != task.bundle.key or not child.alive:
+        if child is None or child.key != task.study or not child.alive:
             if child:
                 child.stop()
-            child = _children[slot] = _Child(task.bundle.key)
+            child = _children[slot] = _Child(task.study)
     return child.run(task)
 
 

@@ -10,7 +10,7 @@ from rnvm_core.arrays import CORES
 from rnvm_core.errors import InputError
 from rnvm_core.files import check_writable
 from rnvm_core.output import chosen_reports, write_files
-from rnvm_core.sweeps.plan import Planned, StudySource, labelled, listed, plan
+from rnvm_core.sweeps.plan import Plan, Planned, StudySource, plan
 from rnvm_core.sweeps.pools import Task, run_locally, run_on_cluster
 from rnvm_core.sweeps.store import finished_run, save_run
 from rnvm_core.sweeps.table import Sweep
@@ -39,28 +39,26 @@ def sweep(
     inputs are unchanged are reused, and the table and report are written. A failed run has an `error`.
     `progress` is called with each run, the number done and the total. `settings` override every study's.
     """
+    planned = plan(studies, n, disconnection_weight, demand, tuple(plugins), settings)
+    return carry_out(planned, out, workers, scheduler, progress)
+
+
+def carry_out(
+    planned: Plan,
+    out: str | os.PathLike[str] | None,
+    workers: int | None,
+    scheduler: str | None,
+    progress: Progress | None,
+) -> Sweep:
     if workers is not None and scheduler is not None:
         raise InputError("'workers' has no effect with a scheduler: the cluster's workers are used.")
     if workers is not None and workers < 1:
         raise InputError(f"'workers' must be at least 1 (got {workers}).")
-    if not isinstance(studies, Mapping):
-        studies = labelled(listed(studies), "study")
-    if not studies:
-        raise InputError("A sweep needs at least one study.")
-    planned, loaded = plan(
-        studies,
-        labelled(listed(demand), "demand") or {None: None},
-        list(dict.fromkeys(listed(disconnection_weight))) or [None],
-        list(dict.fromkeys(listed(n))) or [None],
-        tuple(plugins),
-        settings,
-    )
     folder = None if out is None else Path(out)
     if folder:
-        reports = chosen_reports(loaded[0].registry, loaded[0].settings.reports)
+        reports = chosen_reports(planned.studies[0].registry, planned.studies[0].settings.reports)
         check_writable(folder)
-    del loaded
-    found = Sweep(runs=tuple(_finish(planned, folder, workers or CORES, scheduler, progress)))
+    found = Sweep(runs=tuple(_finish(planned.runs, folder, workers or CORES, scheduler, progress)))
     if folder:
         write_files(found, folder, reports)
     return found
@@ -89,13 +87,15 @@ def _finish(
             record(at, outcome=outcome, reused=True)
         else:
             waiting.append((at, run.key))
-            tasks.append(Task(bundle, run.n, run.disconnection_weight, keep_result=out is not None))
+            tasks.append(
+                Task(bundle.key, bundle.pickled, run.n, run.disconnection_weight, keep_result=out is not None)
+            )
     if tasks:
         running = run_locally(tasks, workers) if scheduler is None else run_on_cluster(tasks, scheduler)
         with closing(running) as replies:
             for task, reply in replies:
                 at, key = waiting[task]
-                if reply.error is not None:
+                if not reply.outcome:
                     record(at, error=reply.error)
                     continue
                 if out:

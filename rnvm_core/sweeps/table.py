@@ -34,7 +34,7 @@ class Sweep(SavedSweep, Saved):
         return pd.DataFrame(map(_row, self.runs), columns=list(_COLUMNS))
 
     def recurrence(self) -> pd.DataFrame:
-        """The paper's Table 7: a row per element that is ever closed, a column per run, the commonest first."""
+        """The paper's Table 7: a row per closed element, the commonest first, and a column per run."""
         import pandas as pd
 
         closures = {self.label(run): run.outcome.summary.closed_elements for run in self.runs if run.outcome}

@@ -29,7 +29,7 @@ from rnvm_schemas.timetable import Calls
 _STYLES = {
     "As planned": (FAINT, 1.2, "solid"),
     "Planned, but changed": (MUTED, 1.2, "dot"),
-    "Short-turned": (BLUE, 2, "solid"),
+    "Short-turned": (BLUE, 1.7, "solid"),
     "Retimed": (AMBER, 2, "solid"),
     "Rerouted": (GREEN, 2.4, "solid"),
     "Bus": (PURPLE, 2, "dash"),
@@ -38,7 +38,7 @@ _KINDS = {"short_turned": "Short-turned", "rerouted": "Rerouted", "bus": "Bus", 
 # Day 1 of a year, so that the day of the year is the day of the service.
 _MIDNIGHT = datetime.datetime(2001, 1, 1)
 _DAY = 24 * 3600
-_FIRST_VIEW = 3 * 3600
+_FIRST_VIEW = 2 * 3600
 
 Point = tuple[int, str]
 """A time, and a station."""
@@ -89,7 +89,7 @@ def diagram(result: SavedResult, corridor: Corridor) -> Spec:
             fixedrange=True,
         ),
         shapes=closed,
-        height=int(np.clip(120 + 26 * len(way), 320, 1100)),
+        height=int(np.clip(120 + 27 * len(way), 380, 1100)),
         dragmode="pan",
     )
 
@@ -153,7 +153,7 @@ def _pieces(calls: Calls, legs: set[tuple[str, str]]) -> list[list[Point]]:
 def _first_view(times: list[int], changed: list[tuple[int, int]]) -> tuple[int, int]:
     """All of a short period; of a long one, the hours in which most trains change."""
     first, last = min(times) - 120, max(times) + 120
-    if last - first <= _FIRST_VIEW or not changed:
+    if last - first <= 1.5 * _FIRST_VIEW or not changed:
         return first, last
     middles = np.sort([(start + end) // 2 for start, end in changed])
     # A slow line needs room for its trains from end to end.

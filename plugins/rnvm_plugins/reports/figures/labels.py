@@ -5,46 +5,72 @@ from collections.abc import Sequence
 import numpy as np
 
 from rnvm_core.arrays import Floats
-from rnvm_plugins.reports.figures.places import SIZE
 from rnvm_plugins.reports.figures.style import INK, Spec, plain, shortened
 
 MOST_LABELS = 2000
 # In pixels.
-_LETTER, _LINE, _BADGE = 6.4, 17.0, 11.0
+_LETTER, _LINE, _DOT, _BADGE = 6.3, 15.0, 8.0, 20.0
 _HALO = ", ".join(["0 0 2px white"] * 4)
+_SIDES = ("middle right", "middle left", "top center", "bottom center")
+# A name keeps its side unless another lets it show at this share of the zoom.
+_WORTH_MOVING = 0.8
 
 
 def labels(names: Sequence[str], xy: Floats, lean: Floats, badges: Floats, scale: float) -> Spec:
     """The names, most important first. A positive `lean` asks for the right of the station.
 
-    `meta.least_scale` gives the pixels per unit from which each fits; `text` holds those that do at `scale`.
+    The trace shows those that fit at `scale` pixels per unit. `meta.names` has all, with their least scale.
     """
     names = [shortened(name, 26) for name in names]
-    width = np.array([14 + _LETTER * len(name) for name in names])
-    # Near the edge a name points inwards.
-    on_right = np.where(np.abs(xy[:, 0] / SIZE - 0.5) > 0.42, xy[:, 0] < SIZE / 2, lean >= 0)
+    first = len(badges)
     spots = np.concatenate([badges, xy])
-    left = np.append(np.full(len(badges), _BADGE), np.where(on_right, -4, width))
-    right = np.append(np.full(len(badges), _BADGE), np.where(on_right, width, -4))
-    least = np.zeros(len(spots))
-    for at in range(max(1, len(badges)), len(spots)):
-        dx, dy = (spots[at] - spots[:at]).T
-        across = np.where(dx > 0, right[:at] + left[at], left[:at] + right[at])
-        clear = np.minimum(across / (np.abs(dx) + 1e-3), _LINE / (np.abs(dy) + 1e-3))
+    # Per spot: how far its box reaches to the left, down, right and up.
+    boxes, least = np.full((len(spots), 4), _BADGE / 2 - 1), np.zeros(len(spots))
+    sides, sizes = [], []
+    for at, name in enumerate(names, start=first):
+        apart = spots[at] - spots[:at]
+        own_badge = np.append(~apart[:first].any(axis=1), np.zeros(at - first, dtype=bool))
+        sizes.append(_BADGE if own_badge.any() else _DOT)
+        options = _boxes(_LETTER * len(name) + 4, sizes[-1] / 2)
+        needed = np.where(
+            apart > 0, boxes[:at, 2:] + options[:, None, :2], boxes[:at, :2] + options[:, None, 2:]
+        )
+        clear = (needed / (np.abs(apart) + 1e-3)).min(axis=2)
         # An earlier name that appears only once the two are clear of each other is never in the way.
-        least[at] = clear[clear > least[:at]].max(initial=0)
-    least_scale = np.round(least[len(badges) :], 3).tolist()
-    texts = list(map(plain, names))
+        fits_from = np.where((clear > least[:at]) & ~own_badge, clear, 0).max(axis=1, initial=0)
+        cost = np.maximum(fits_from, _WORTH_MOVING * scale)
+        cost[int(lean[at - first] < 0)] *= _WORTH_MOVING
+        sides.append(side := int(np.argmin(cost)))
+        boxes[at], least[at] = options[side], fits_from[side]
+    every = [
+        {"text": plain(name), "x": x, "y": y, "side": _SIDES[side], "size": size}
+        | {"scale": round(float(least[at]), 3), "reach": boxes[at, ::2].round().tolist()}
+        for at, (name, (x, y), side, size) in enumerate(
+            zip(names, xy.tolist(), sides, sizes, strict=True), first
+        )
+    ]
+    shown = [label for label, fits in zip(every, least[first:] <= scale, strict=True) if fits]
     return {
         "name": "Names",
         "mode": "markers+text",
-        "marker": {"size": 7, "opacity": 0},
-        "x": xy[:, 0].tolist(),
-        "y": xy[:, 1].tolist(),
-        "text": [text if least <= scale else "" for text, least in zip(texts, least_scale, strict=True)],
-        "textposition": np.where(on_right, "middle right", "middle left").tolist(),
+        **{key: [label[key] for label in shown] for key in ("x", "y", "text")},
+        "textposition": [label["side"] for label in shown],
+        "marker": {"size": [label["size"] for label in shown], "opacity": 0},
         "textfont": {"size": 11, "color": INK, "shadow": _HALO},
-        "meta": {"names": texts, "least_scale": least_scale},
+        "meta": {"names": every},
         "hoverinfo": "skip",
         "showlegend": False,
     }
+
+
+def _boxes(width: float, radius: float) -> Floats:
+    """The box of a name on each of the sides."""
+    long, high = radius + width, radius + _LINE
+    return np.array(
+        [
+            (0, _LINE / 2, long, _LINE / 2),
+            (long, _LINE / 2, 0, _LINE / 2),
+            (width / 2, 0, width / 2, high),
+            (width / 2, high, width / 2, 0),
+        ]
+    )

@@ -65,10 +65,14 @@ def _place_between(graph: csr_array, xy: Floats, known: Bools, missing: Bools) -
 
 
 def _schematic(graph: csr_array) -> Floats:
-    """One connected part with links about one unit long: pivot MDS, then Kamada and Kawai's springs."""
+    """One connected part with links one unit long on average: pivot MDS, then Kamada and Kawai's springs."""
     count = graph.shape[0]
     if count <= 2:
         return np.array([(0.0, 0.0), (1.0, 0.0)])[:count]
+    # Longer links at junctions open up the middle, and shorter ones draw in the long branches.
+    degree = graph.sum(axis=1)
+    graph = diags_array(degree) @ graph + graph @ diags_array(degree)
+    graph = csr_array(graph.minimum(12) / 4)
     hops = [dijkstra(graph, indices=0)]
     while len(hops) < min(count, _PIVOTS):
         hops.append(dijkstra(graph, indices=int(np.argmax(np.min(hops, axis=0)))))

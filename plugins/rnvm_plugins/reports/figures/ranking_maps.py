@@ -19,7 +19,7 @@ def ranking_map(ranking: SavedRanking) -> Spec:
     traces = sheet.lines("Link", np.ones(len(sheet.ends), dtype=bool), FAINT, sheet.fineness)
     traces[0]["showlegend"] = False
     for view, name, values, color, unit in (
-        ("harm", "Harm if closed alone", harm, _RUST, "harm"),
+        ("harm", "Harm if closed alone", harm, _RUST, "in harm"),
         ("load", "Load on a normal day", load, NAVY, "passengers"),
         ("betweenness", "Betweenness", betweenness, GREEN, "of all fastest routes"),
     ):
@@ -35,7 +35,7 @@ def ranking_map(ranking: SavedRanking) -> Spec:
             *sheet.scale(on_link.max(), unit),
             *sheet.dots(f"{name}, by area", on_station > 0, sizes, color=color, opacity=0.75),
         ]
-        traces += in_view(view, drawn)
+        traces += in_view([view], drawn)
     text = (
         "Place {0:,.0f} by harm<br>Harm {1:,.0f}, with {2:,.0f} cut off<br>"
         "Load {3:,.0f} passengers<br>Betweenness {4:.3f}"

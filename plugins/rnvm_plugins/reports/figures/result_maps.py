@@ -54,34 +54,31 @@ def result_map(result: SavedResult, station_totals: pd.DataFrame) -> Spec:
     ]
     losses = [
         *sheet.dots(
-            "Station cut off",
+            "Cut off",
             cut_off,
             size[cut_off] + 1,
             color="#f6a9a4",
             opacity=1,
             line={"color": RED, "width": 1},
         ),
-        *sheet.dots("Station closed", stations["closed"], 12, color=INK, symbol="square"),
+        *sheet.dots("Closed entirely", stations["closed"], 21 / sheet.fineness, color=INK, symbol="square"),
     ]
     closure = [
         *sheet.lines("No service", ~running & ~closed, FAINT, 1.2, "dot"),
         *sheet.bands("Enough seats", running & ~over, STEEL, after, most),
         *sheet.bands("Short of seats, as usual", running & over & usually_over, NAVY, after, most),
         *sheet.bands("Newly short of seats", running & over & ~usually_over, AMBER, after, most),
-        *sheet.scale(most, "passengers"),
         *damage,
     ]
     normal = [
         *sheet.lines("No service", ~planned, FAINT, 1.2, "dot"),
         *sheet.bands("Enough seats", planned & ~usually_over, STEEL, before, most),
         *sheet.bands("Short of seats", usually_over, NAVY, before, most),
-        *sheet.scale(most, "passengers"),
     ]
     changes = [
         *sheet.lines("No change", ~closed & ~moved, FAINT, sheet.fineness),
         *sheet.bands("Fewer passengers", moved & (change < 0), BLUE, -change, most_change),
         *sheet.bands("More passengers", moved & (change > 0), AMBER, change, most_change),
-        *sheet.scale(most_change, "more or fewer"),
         *damage,
     ]
     link_text = (
@@ -95,14 +92,16 @@ def result_map(result: SavedResult, station_totals: pd.DataFrame) -> Spec:
     station_values = [stations[name] for name in ("passengers", "disconnected", "delayed", "unseated")]
     titles = [name + " (closed)" * bool(shut) for name, shut in zip(sheet.link_names(), closed, strict=True)]
     traces = [
-        *in_view("closure", closure),
-        *in_view("normal", normal),
-        *in_view("change", changes),
+        *in_view(["closure"], closure),
+        *in_view(["normal"], normal),
+        *in_view(["change"], changes),
         *[{**trace, "showlegend": False} for trace in dots],
-        *[{**trace, "meta": {"views": ["closure", "change"]}} for trace in losses],
+        *in_view(["closure", "change"], losses),
+        *in_view(["closure", "normal"], sheet.scale(most, "passengers")),
+        *in_view(["change"], sheet.scale(most_change, "more or fewer")),
         hover("Links", sheet.middles, titles, link_text, link_values),
         hover("Stations", sheet.xy, sheet.names, station_text, station_values),
     ]
     importance = stations["passengers"].copy()
-    importance[sheet.ends[closed].ravel()] += 0.3 * importance.max()
+    importance[sheet.ends[closed].ravel()] += 0.15 * importance.max()
     return sheet.finish(traces, _VIEWS, result.closed_elements, importance, ["closure", "change"])

@@ -57,7 +57,7 @@ class Sheet:
         if most <= 0:
             return []
         power = 10.0 ** np.floor(np.log10(most))
-        high = float(most // power * power)
+        high = float(max(step * power for step in (1, 2, 4, 8) if step * power <= most * (1 + 1e-9)))
         shown = amount if high >= 4 else "{:g}".format
         return [_key(f"{shown(at)} {unit}", FAINT, self._width(at / most)) for at in (high / 4, high)]
 
@@ -108,9 +108,12 @@ class Sheet:
         away = np.diff(self.xy[self.ends], axis=1)[:, 0]
         away = away[:, 0] / (np.linalg.norm(away, axis=1) + 1e-9)
         lean = np.bincount(self.ends.T.ravel(), np.append(-away, away), len(self.xy))
-        scale = min(0.75, 0.8 * _HEIGHT / max(span[1], 1))
+        # Near the edge a name points inwards.
+        inwards = span[0] / 2 - self.xy[:, 0]
+        lean = np.where(np.abs(inwards) > 0.45 * SIZE, inwards, lean)
+        scale = min(0.65, 0.8 * _HEIGHT / max(span[1], 1))
         names = labels([self.names[at] for at in order], self.xy[order], lean[order], spots, scale)
-        x, y = ({"visible": False, "range": [-0.05 * SIZE, float(side) + 0.05 * SIZE]} for side in span)
+        x, y = ({"visible": False, "range": [-0.06 * SIZE, float(side) + 0.06 * SIZE]} for side in span)
         return figure(
             [*traces, names, badges],
             views,

@@ -24,8 +24,8 @@ def shortened(text: str, length: int) -> str:
 
 
 def axis(title: str | None = None, **more: Any) -> Spec:
-    named = {"title": {"text": title, "font": {"color": MUTED}}} if title else {}
-    return {"gridcolor": GRID, "zeroline": False, "automargin": True, **named, **more}
+    named = {"title": {"text": title, "font": {"color": MUTED}, "standoff": 12}} if title else {}
+    return {"gridcolor": GRID, "zeroline": False, "automargin": True, "ticklabelstandoff": 5, **named, **more}
 
 
 def figure(traces: list[Spec], views: Mapping[str, str] | None = None, **layout: Any) -> Spec:
@@ -65,8 +65,8 @@ def _shows(trace: Spec, view: str) -> bool:
     return view in trace.get("meta", {}).get("views", [view])
 
 
-def in_view(view: str, traces: list[Spec]) -> list[Spec]:
-    return [{**trace, "meta": {"views": [view]}} for trace in traces]
+def in_view(views: list[str], traces: list[Spec]) -> list[Spec]:
+    return [{**trace, "meta": {"views": views}} for trace in traces]
 
 
 def only_view(spec: Spec, view: str) -> Spec:

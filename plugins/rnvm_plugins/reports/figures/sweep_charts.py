@@ -47,7 +47,7 @@ def harm_against_n(sweep: Sweep) -> Spec:
                 _line(name, "worst closure", worst, color),
                 _line(name, "worst singles together", singles, color, dashed=True),
             ]
-            traces += in_view(label, pair if len(budgets) > 1 else list(map(_as_bars, pair)))
+            traces += in_view([label], pair if len(budgets) > 1 else list(map(_as_bars, pair)))
     ticks = {"tickvals": budgets} if len(budgets) <= 15 else {}
     return _chart(traces, views, axis("n", showgrid=False, **ticks), "Harm above a normal day")
 
@@ -65,7 +65,7 @@ def trade_off(sweep: Sweep) -> Spec:
                 _line(name, "cut off", cut_off, color),
                 _line(name, "off their usual route", displaced, color, dashed=True),
             ]
-            traces += in_view(label, pair)
+            traces += in_view([label], pair)
     return _chart(traces, views, axis("λ, the weight of being cut off", showgrid=False), "Passengers")
 
 

@@ -11,13 +11,13 @@ from rnvm_schemas.result import ClosedElement
 _LONGEST_NAME_IN_A_HEADLINE = 50
 
 
-def noun_for(elements: Sequence[ClosedElement]) -> str:
+def noun_for(elements: Sequence[ClosedElement], station: str) -> str:
     if all(len(element.links) == 1 and not element.stations for element in elements):
         return "link"
-    return "station" if all(len(element.stations) == 1 for element in elements) else "part"
+    return station if all(len(element.stations) == 1 for element in elements) else "part"
 
 
-def headline(result: SavedResult) -> str:
+def headline(result: SavedResult, station: str) -> str:
     elements, people = result.closed_elements, result.passengers
     if not elements:
         if not result.n:
@@ -27,7 +27,7 @@ def headline(result: SavedResult) -> str:
             if result.status == "optimal"
             else "No harmful closure was found"
         )
-    noun = noun_for(elements)
+    noun = noun_for(elements, station)
     what = counted(len(elements), noun) + " of the network" * (noun == "part")
     if len(elements) == 1 and len(elements[0].name) <= _LONGEST_NAME_IN_A_HEADLINE:
         what = elements[0].name
@@ -46,7 +46,7 @@ def about_seats(result: SavedResult) -> str:
     if not result.closed_links:
         return "even with nothing closed"
     if short := int(link_totals(result)["normal_over_seats"].sum()):
-        return f"not all because of the closure: a normal day is short of seats on {counted(short, 'link')}"
+        return f"with any who would lack one anyway: a normal day overfills {counted(short, 'link')}"
     return "on a normal day the seats suffice"
 
 

@@ -9,7 +9,7 @@ from rnvm_plugins.reports.figures.diagrams import diagram
 from rnvm_plugins.reports.figures.places import located
 from rnvm_plugins.reports.figures.result_maps import result_map
 from rnvm_plugins.reports.figures.style import Spec
-from rnvm_plugins.reports.page import finding
+from rnvm_plugins.reports.page import Html, finding
 from rnvm_plugins.reports.page.rendering import render
 
 _WORST = 10
@@ -20,7 +20,7 @@ _MOST_DIAGRAMS = 24
 _MOST_POINTS = 40_000
 
 
-def result_page(result: Result) -> str:
+def result_page(result: Result, words: Html) -> str:
     stations, pairs, trains = result.station_totals(), result.affected_pairs(), result.affected_trains()
     pairs["lost_minutes"] = pairs["extra_minutes"] * pairs["delayed"]
     trains["gravity"] = trains["change"].map(_GRAVEST_FIRST.index)
@@ -32,8 +32,8 @@ def result_page(result: Result) -> str:
         {"map": result_map(result, stations)}
         | {f"diagram-{at}": spec for at, spec in enumerate(diagrams.values())},
         found=result,
-        headline=finding.headline(result),
-        noun=finding.noun_for(result.closed_elements),
+        words=words,
+        headline=finding.headline(result, words.station),
         proof=proof(result),
         caveats=caveats(result),
         about_seats=finding.about_seats(result),

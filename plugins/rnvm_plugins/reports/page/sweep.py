@@ -2,11 +2,12 @@
 
 from rnvm_core.sweeps import Sweep
 from rnvm_plugins.reports.figures.sweep_charts import harm_against_n, trade_off
+from rnvm_plugins.reports.page import Html
 from rnvm_plugins.reports.page.finding import noun_for
 from rnvm_plugins.reports.page.rendering import render
 
 
-def sweep_page(sweep: Sweep) -> str:
+def sweep_page(sweep: Sweep, words: Html) -> str:
     finished = [(run, run.outcome) for run in sweep.runs if run.outcome]
     figures = {"harm": harm_against_n(sweep)} if finished else {}
     if len({run.disconnection_weight for run, _ in finished} - {None}) > 1:
@@ -23,7 +24,9 @@ def sweep_page(sweep: Sweep) -> str:
         figures,
         rows=table.astype(object).where(table.notna(), None).to_dict("records"),
         finished=len(finished),
-        noun=noun_for([element for _, outcome in finished for element in outcome.summary.closed_elements]),
+        noun=noun_for(
+            [element for _, outcome in finished for element in outcome.summary.closed_elements], words.station
+        ),
         recurrence=sweep.recurrence().to_dict("split"),
         missed=missed,
         compared=bool(share.notna().any()),

@@ -70,9 +70,13 @@ async function draw(plot, figure) {
   if (!plot.data) yieldToScrolling(plot);
   if (matchMedia("(pointer: coarse)").matches) rest.dragmode = false;
   if (zooms && !layout.yaxis.scaleanchor) rest.margin.t = 30;
-  if (plot.clientWidth < 500) rest.font.size = 10;
+  if (plot.clientWidth < 500) {
+    rest.font.size = 10;
+    if (layout.yaxis.scaleanchor) thinOut(data);
+  }
   plot.style.height = `${layout.yaxis.scaleanchor ? mapHeight(plot, layout) : layout.height}px`;
-  delete rest.height;
+  rest.width = plot.clientWidth;
+  rest.height = plot.clientHeight;
   await Plotly.newPlot(
     plot,
     data,

@@ -9,15 +9,25 @@ function mapHeight(plot, { xaxis, yaxis }) {
   return Math.round(Math.max(340, Math.min(fitting, Math.max(480, innerHeight - 170), 860)));
 }
 
+// On a small map, lines and dots of full size would run together.
+function thinOut(data) {
+  for (const { line, marker, meta, text } of data) {
+    if (line) line.width *= 0.7;
+    if (Array.isArray(marker?.size) && !meta?.names) marker.size = marker.size.map((size) => size * 0.65);
+    else if (marker && text && !meta.names) marker.size = 16;
+  }
+}
+
 function keepNamesApart(plot) {
-  const index = plot.data.findIndex((trace) => trace.meta?.least_scale);
-  const { names, least_scale } = plot.data[index].meta;
+  const index = plot.data.findIndex((trace) => trace.meta?.names);
   const update = () => {
-    const scale = plot.clientWidth / span(plot.layout.xaxis.range);
-    const text = names.map((name, at) => (least_scale[at] <= scale ? name : ""));
-    if (text.some((name, at) => name !== plot.data[index].text[at])) {
-      return Plotly.restyle(plot, { text: [text] }, [index]);
-    }
+    const [left, right] = plot.layout.xaxis.range;
+    const scale = plot.layout.width / (right - left);
+    const whole = ({ x, reach }) => (x - left) * scale >= reach[0] && (right - x) * scale >= reach[1];
+    const shown = plot.data[index].meta.names.filter((name) => name.scale <= scale && whole(name));
+    const column = (key) => [shown.map((name) => name[key])];
+    const [x, y, text, textposition, size] = ["x", "y", "text", "side", "size"].map(column);
+    return Plotly.restyle(plot, { x, y, text, textposition, "marker.size": size }, [index]);
   };
   plot.on("plotly_relayout", update);
   return update();

@@ -16,7 +16,8 @@ for (const button of document.querySelectorAll(".more-rows")) {
 
 function fit(width) {
   for (const plot of plots) {
-    if (plot.data) Plotly.relayout(plot, { width: width ?? plot.clientWidth });
+    const wanted = width ?? plot.clientWidth;
+    if (plot.data && wanted !== plot.layout.width) Plotly.relayout(plot, { width: wanted });
   }
 }
 
