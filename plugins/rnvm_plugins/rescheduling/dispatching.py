@@ -85,13 +85,13 @@ class Signaller:
         legs = self.legs
         moved = legs.earliest + (0 if delays is None else delays) != legs.planned
         off_plan = np.isin(legs.run, legs.run[moved])
-        best = self.dispatch(legs.dragged * np.where(off_plan, 1.0, np.inf), delays)
+        best = self.dispatch(np.where(off_plan, 1.0, np.inf) * legs.dragged, delays)
         assert best is not None
         best = close_up(legs, best)
         for precedence in _PRECEDENCES:
             if clock is None or clock.expired or not best.any():
                 break
-            weights = legs.dragged * np.where(off_plan, 1.0, precedence)
+            weights = np.where(off_plan, 1.0, precedence) * legs.dragged.astype(np.float64)
             # Closing up afterwards wins some of it back.
             if (found := self.dispatch(weights, delays, 1.5 * best.sum(), clock)) is not None:
                 best = min(best, close_up(legs, found), key=np.sum)
