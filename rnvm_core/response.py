@@ -10,6 +10,7 @@ from rnvm_core.arrays import Floats
 from rnvm_core.case import Case
 from rnvm_core.clock import Clock
 from rnvm_core.errors import PluginError, blame
+from rnvm_core.fastest import fastest_under
 from rnvm_core.interfaces.passengers import Flows
 from rnvm_core.interfaces.rescheduling import Retimed
 from rnvm_core.route_checks import check_flows
@@ -32,7 +33,7 @@ def respond(
     case, plugins = study.case, study.plugins
     # What cannot be cut short comes first, so that the rest knows how long it has.
     started = time.perf_counter()
-    fastest = case.fastest_routes(minutes=service.minutes)
+    fastest = fastest_under(case, service)
     minutes = np.full(len(case.pairs), np.inf)
     minutes[fastest.pair] = fastest.total(service.minutes)
     normal_demand = study.usual_routes.load(case)
@@ -83,6 +84,7 @@ def respond(
         "arcs": arcs,
         "usual_routes": _route_table(study.usual_routes),
         "flows": _route_table(flows.routes),
+        "notes": flows.routes.notes,
     }
 
 

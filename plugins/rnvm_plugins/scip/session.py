@@ -5,7 +5,7 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import Any, Self, TypeVar, cast
 
-from pyscipopt import SCIP_PARAMSETTING, Model
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, Model
 
 from rnvm_core.plugin import Clock
 
@@ -55,6 +55,9 @@ class Session:
         """Ends the solve once the running callback returns."""
         # A limit can be set in any stage, unlike an interrupt.
         self.model.setParam("limits/time", 0.0)
+        # But SCIP reads its clock only now and then.
+        if self.model.getStage() == SCIP_STAGE.SOLVING:
+            self.model.interruptSolve()
 
     def stop_if_due(self) -> bool:
         if self.clock.expired:

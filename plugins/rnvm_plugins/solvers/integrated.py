@@ -1,0 +1,28 @@
+"""The whole model in one tree."""
+
+from dataclasses import replace
+
+from rnvm_core import Study
+from rnvm_core.plugin import Answer, Search, Solver
+
+
+class Integrated(Solver):
+    """Closures, trains, timetable and passengers in one branch-and-price-and-cut tree. Slower than bpc."""
+
+    name = "integrated"
+    exact = True
+    needs_cuts = True
+
+    def solve(self, study: Study, search: Search) -> Answer:
+        from rnvm_plugins.scip.session import Session
+        from rnvm_plugins.solvers.closure.search import search_closures
+        from rnvm_plugins.solvers.closure.trials import Trials
+        from rnvm_plugins.solvers.one_tree.tree import OneTree
+
+        trials = Trials(study, search)
+        start = search_closures(trials)
+        if search.clock.expired or start.bound is None:
+            return start
+        with Session(search.clock) as session:
+            answer = OneTree(session, trials, start.bound - study.normal_harm).solve()
+        return replace(answer, bound=min(start.bound, start.bound if answer.bound is None else answer.bound))

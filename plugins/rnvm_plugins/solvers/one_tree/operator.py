@@ -1,0 +1,68 @@
+"""The constraint handler that gives each closure the operator's one true reply."""
+
+from typing import Any
+
+from pyscipopt import SCIP_RESULT, Conshdlr
+
+from rnvm_core.interfaces.solvers import Closure
+from rnvm_core.plugin import Service
+from rnvm_plugins.scip.session import guarded
+from rnvm_plugins.scip.trains import TrainFlows, Value, hold_to_service, reader
+from rnvm_plugins.solvers.closure.model import ClosureModel
+from rnvm_plugins.solvers.one_tree.branching import branch_on, differs_from
+
+
+def closure_in(closures: ClosureModel, value: Value) -> Closure:
+    """The closure of a solution that is whole."""
+    return tuple(element for element, closed in enumerate(closures.closed) if value(closed) > 0.5)
+
+
+class OperatorHandler(Conshdlr):  # type: ignore[misc]
+    """Holds diversions and cancellations to `study.service`, which Eq. 34 alone would bend."""
+
+    def __init__(self, closures: ClosureModel, trains: TrainFlows) -> None:
+        self.closures, self.session, self.trains = closures, closures.session, trains
+        self._services: dict[Closure, Service] = {}
+        self._held: set[Closure] = set()
+        # After the harm and the linear rows, and before the headways.
+        self.session.model.includeConshdlr(
+            self, "operator", "trains do what the operator would", enfopriority=-1_500_000,
+            chckpriority=-1, needscons=False,
+        )  # fmt: skip
+
+    def service(self, closure: Closure) -> Service:
+        if closure not in self._services:
+            trials = self.closures.trials
+            # The rows may leave this closure no solution, so the proof must have seen its harm.
+            trials.rise(closure)
+            self._services[closure] = trials.study.service(trials.study.links_of(closure))
+        return self._services[closure]
+
+    @guarded()
+    def conslock(self, constraint: Any, kind: Any, positive: int, negative: int) -> None:
+        for variable, _ in self.trains.values(self.service(())):
+            self.model.addVarLocksType(variable, kind, positive + negative, positive + negative)
+
+    def conscheck(self, *_: Any) -> dict[str, Any]:
+        """Only enforcement accepts a solution. SCIP offers others before pricing has found their routes."""
+        return {"result": SCIP_RESULT.INFEASIBLE}
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfolp(self, *_: Any) -> dict[str, Any]:
+        model, value = self.model, reader(self.model)
+        closure = closure_in(self.closures, value)
+        service = self.service(closure)
+        # Without this branching, each new row would only send the LP to another closure of the same harm.
+        if service.diversions and branch_on(self.closures, closure):
+            return {"result": SCIP_RESULT.BRANCHED}
+        if self.trains.follows(service, value):
+            return {"result": SCIP_RESULT.FEASIBLE}
+        if closure in self._held:
+            return {"result": SCIP_RESULT.CUTOFF}
+        self._held.add(closure)
+        hold_to_service(model, self.trains, service, differs_from(self.closures, closure))
+        return {"result": SCIP_RESULT.CONSADDED}
+
+    @guarded(SCIP_RESULT.INFEASIBLE)
+    def consenfops(self, *_: Any) -> dict[str, Any]:
+        return {"result": SCIP_RESULT.SOLVELP}

@@ -1,0 +1,1 @@
+"""The solution framework of the paper's section 5."""
