@@ -42,6 +42,6 @@ def write_report(
     """
     if not isinstance(result, Saved):
         raise InputError(f"write_report takes a result, a ranking or a sweep (got {type(result).__name__}).")
-    listed = getattr(result, "settings", {}).get("reports")
+    listed = result._settings().get("reports")
     choices = None if listed is None else [Choice.model_validate(choice) for choice in listed]
     return write_files(result, Path(folder), chosen_reports(Registry(plugins), choices))

@@ -48,7 +48,7 @@ class Ranking(SavedRanking, Saved):
         table = pd.DataFrame(rows, columns=columns.split())
         for column in "load", "betweenness":
             table[f"{column}_rank"] = table[column].round(9).rank(method="min", ascending=False).astype(int)
-        return table
+        return table.assign(demand_estimated=self.demand_estimated)
 
     def text(self, top: int = 20) -> str:
         """The first rows, for a terminal."""

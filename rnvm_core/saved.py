@@ -16,6 +16,10 @@ class Saved(Frozen):
     noun: ClassVar[str]
     """The `kind` in its JSON, and the stem of its file in an output folder."""
 
+    def _settings(self) -> dict[str, Any]:
+        """The study that it came from."""
+        return dict(self)["settings"]
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes it as JSON. If that fails, an earlier file stays whole."""
         write_whole(Path(path), self.model_dump_json().encode())

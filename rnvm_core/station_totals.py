@@ -28,6 +28,7 @@ def station_totals(result: SavedResult) -> pd.DataFrame:
             "cut_off": _cut_off(result, passengers),
             "passengers": passengers,
             **{name: at_either_end(values) for name, values in effects.items()},
+            "demand_estimated": result.demand_estimated,
         }
     )
     worst_first = ["disconnected", "lost_minutes", "unseated"]

@@ -39,6 +39,7 @@ def link_loads(result: SavedResult) -> pd.DataFrame:
             "link_id": np.array([link.id for link in links], dtype=object).repeat(2),
             "closed": np.repeat([(link.start, link.end) in closed for link in links], 2),
             **{name: _blank_if_infinite(column) for name, column in result.arcs},
+            "demand_estimated": result.demand_estimated,
         }
     )
 
@@ -60,6 +61,7 @@ def passenger_routes(result: SavedResult) -> pd.DataFrame:
             "minutes": np.array(minutes)[flows.last_step],
             "normal_minutes": pairs.normal_minutes[flows.pair],
             "route": np.array(ways, dtype=object)[flows.last_step],
+            "demand_estimated": result.demand_estimated,
         }
     )
     return table.iloc[np.argsort(flows.pair, kind="stable")].reset_index(drop=True)
@@ -94,6 +96,7 @@ def affected_pairs(result: SavedResult) -> pd.DataFrame:
             "normal_minutes": pairs.normal_minutes,
             "minutes": _blank_if_infinite(pairs.minutes),
             "extra_minutes": extra,
+            "demand_estimated": result.demand_estimated,
         }
     )
     order = np.lexsort((-unseated, -np.nan_to_num(extra) * pairs.passengers, -disconnected))

@@ -39,7 +39,7 @@ class Bundle:
     import_path: tuple[Path, ...]
     files: dict[Path, bytes]
     sources: dict[str, Any]
-    """The study's sources, as results list them."""
+    """The study's sources and reports, which stay behind, as results list them."""
     payload: bytes
 
     @cached_property
@@ -84,7 +84,7 @@ def pack(study: Study) -> Bundle:
         folder=Path.cwd(),
         import_path=tuple(sorted(needs.import_roots)),
         files=files,
-        sources={key: plugins.spelled_out[key] for key in SOURCES},
+        sources={key: plugins.spelled_out[key] for key in (*SOURCES, "reports")},
         payload=zlib.compress(payload, 1),
     )
 

@@ -33,7 +33,7 @@ class _FileWatch:
         self.read: dict[str, str] = {}
         self._written: set[str] = set()
         ours = [place for package in OURS for place in package_files(package)]
-        ignored = (*library_folders(), *ours, scratch, "/proc", "/sys", "/dev")
+        ignored = (*library_folders(), *ours, scratch, *map(Path, ("/proc", "/sys", "/dev")))
         self._ignored = tuple(os.path.join(folder, "") for folder in ignored)
         sys.addaudithook(self._opened)
 

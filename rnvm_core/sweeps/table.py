@@ -50,6 +50,9 @@ class Sweep(SavedSweep, Saved):
         varying = [axis for axis in AXES if len({getattr(other, axis) for other in self.runs} - {None}) > 1]
         return run_label(run, [axis for axis in varying or ["n"] if axis in axes])
 
+    def _settings(self) -> dict[str, Any]:
+        return next((run.outcome.settings for run in self.runs if run.outcome), {})
+
     def __str__(self) -> str:
         labels = [self.label(run) for run in self.runs]
         row = f"{{:<{max(map(len, labels))}}}  {{:<10}}  {{:>10}}  {{:>10}}  {{:>9}}  {{}}".format

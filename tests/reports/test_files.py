@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from networks import random_dataset
-from report_cases import FORMULA, MARKUP, loop, rows
+from report_cases import FORMULA, MARKUP, figures_of, loop, rows
 from rnvm_core import InputError, Result, assess, evaluate, load_study, write_report
 from rnvm_core.cli import main
 from rnvm_core.plugin import Report
@@ -172,3 +172,16 @@ def test_ctrl_c_does_not_mix_old_files_with_new(result, out, tmp_path, monkeypat
     with pytest.raises(KeyboardInterrupt):
         write_report(result, tmp_path)
     assert contents(tmp_path) == contents(out)
+
+
+def test_estimated_demand_is_marked_wherever_passengers_are_counted(result, tmp_path):
+    write_report(result.model_copy(update={"demand_estimated": True}), tmp_path)
+    for name in "link_loads", "station_totals", "affected_pairs", "passenger_routes":
+        assert {row["demand_estimated"] for row in rows(tmp_path / f"{name}.csv")} == {"True"}
+    for layer in tmp_path.glob("*.geojson"):
+        assert all(
+            each["properties"]["demand_estimated"] for each in json.loads(layer.read_bytes())["features"]
+        )
+    assert (
+        figures_of(tmp_path / "report.html")["map"]["layout"]["annotations"][0]["text"] == "Estimated demand"
+    )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from networks import both_ways, dataset, train
+from networks import both_ways, dataset, random_dataset, train
 from report_cases import PLACES, figures_of, loop, words_of
 from rnvm_core import InputError, assess, evaluate, load_study, write_report
 from rnvm_plugins.reports import figures
@@ -158,3 +158,11 @@ def test_a_station_without_coordinates_lies_between_its_neighbours():
 def test_a_map_can_cross_the_date_line():
     places = {"a": (0, 178), "b": (0, 179), "c": (0, -179)}
     assert Sheet(network(["ab", "bc"], places)).xy[:, 0] == pytest.approx([0, 333.33, 1000])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_closing_everything_still_gives_every_file(seed, words, tmp_path):
+    study = load_study(random_dataset(seed, reroutable=0.3))
+    result = evaluate(study, [element.id for element in study.elements])
+    assert f"cuts off {result.disconnected:,.0f} passengers" in words(result)
+    assert len(list(tmp_path.iterdir())) == 11

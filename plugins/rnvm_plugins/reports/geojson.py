@@ -36,7 +36,8 @@ class GeoJson(Report):
                     "from_name": names[link.start],
                     "to_name": names[link.end],
                 }
-                | {"link_id": link.id, **{name: column[at] for name, column in totals.items()}},
+                | {"link_id": link.id, **{name: column[at] for name, column in totals.items()}}
+                | {"demand_estimated": result.demand_estimated},
             )
             for at, link in enumerate(result.network.links)
         ]

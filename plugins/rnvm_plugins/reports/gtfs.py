@@ -8,6 +8,7 @@ import io
 import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -114,5 +115,6 @@ def _calls(trip: str, run: Run) -> Iterator[tuple[Any, ...]]:
         yield trip, number, station, _time(arrival), _time(departure), int(not boarding), int(not alighting)
 
 
+@cache
 def _time(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"

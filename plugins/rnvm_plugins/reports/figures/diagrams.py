@@ -49,7 +49,7 @@ def diagram(result: SavedResult, corridor: Corridor) -> Spec:
     names = {station.id: station.name for station in result.network.stations}
     height = _heights(result, way)
     legs = {leg for start, end in pairwise(way) for leg in ((start, end), (end, start))}
-    lines = _lines(result, legs)
+    lines = _lines(result, legs, corridor.diversion)
     traces = []
     for name, (color, width, dash) in _STYLES.items():
         points = [(label, point) for label, line in lines[name] for point in (*line, None)]
@@ -109,12 +109,14 @@ def _heights(result: SavedResult, way: tuple[str, ...]) -> dict[str, float]:
     return dict(zip(way, places, strict=True))
 
 
-def _lines(result: SavedResult, legs: set[tuple[str, str]]) -> Mapping[str, list[tuple[str, list[Point]]]]:
+def _lines(
+    result: SavedResult, legs: set[tuple[str, str]], diversion: bool
+) -> Mapping[str, list[tuple[str, list[Point]]]]:
     """Per style: the pieces of each train's path that lie in the corridor, with their hover labels."""
     runs = defaultdict(list)
     for run in result.runs:
         runs[run.train].append(run)
-    lines = defaultdict(list)
+    lines: dict[str, list[tuple[str, list[Point]]]] = defaultdict(list)
     stations = {start for start, _ in legs}
     for train in result.planned.trains:
         own = runs[train.id]
@@ -123,7 +125,13 @@ def _lines(result: SavedResult, legs: set[tuple[str, str]]) -> Mapping[str, list
         label = plain(train.name or train.id)
         as_planned = [run.kind for run in own] == ["whole"] and not _minutes_late(own[0], train)
         style = "As planned" if as_planned else "Planned, but changed"
-        lines[style] += [(f"{label}, as planned", line) for line in _pieces(train, legs)]
+        planned = _pieces(train, legs)
+        if diversion and any(run.kind == "rerouted" and _pieces(run, legs) for run in own):
+            # Its plan lies elsewhere, so it goes straight between the stations that both ways share.
+            calls = zip(train.stations, train.arrivals, train.departures, strict=True)
+            shared = [(time, station) for station, *times in calls if station in stations for time in times]
+            planned = [shared] if shared else []
+        lines[style] += [(f"{label}, as planned", line) for line in planned]
         for run in () if as_planned else own:
             late = 0 if run.kind == "bus" else _minutes_late(run, train)
             change = f"{label}, {_KINDS[run.kind].lower()}{f', ends {late:.3g} min late' * (late > 0)}"

@@ -4,20 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rnvm_core.arrays import Floats
+from rnvm_core.arrays import Floats, Ints
 from rnvm_plugins.reports.figures.style import INK, Spec, plain, shortened
 
 MOST_LABELS = 2000
 # In pixels.
 _LETTER, _LINE, _DOT, _BADGE = 6.3, 15.0, 8.0, 20.0
+_MAIN = 3
 _HALO = ", ".join(["0 0 2px white"] * 4)
 _SIDES = ("middle right", "middle left", "top center", "bottom center")
 # A name keeps its side unless another lets it show at this share of the zoom.
 _WORTH_MOVING = 0.8
 
 
-def labels(names: Sequence[str], xy: Floats, lean: Floats, badges: Floats, scale: float) -> Spec:
-    """The names, most important first. A positive `lean` asks for the right of the station.
+def labels(names: Sequence[str], xy: Floats, free: Ints, badges: Floats, scale: float) -> Spec:
+    """The names, most important first. `free` is the side that each would best take.
 
     The trace shows those that fit at `scale` pixels per unit. `meta.names` has all, with their least scale.
     """
@@ -29,9 +30,11 @@ def labels(names: Sequence[str], xy: Floats, lean: Floats, badges: Floats, scale
     sides, sizes = [], []
     for at, name in enumerate(names, start=first):
         apart = spots[at] - spots[:at]
-        own_badge = np.append(~apart[:first].any(axis=1), np.zeros(at - first, dtype=bool))
-        sizes.append(_BADGE if own_badge.any() else _DOT)
-        options = _boxes(_LETTER * len(name) + 4, sizes[-1] / 2)
+        # A main station that lies under a badge is named beside the badge.
+        reach = _BADGE / 2 / scale if at - first < _MAIN else 0
+        own_badge = (np.linalg.norm(apart, axis=1) <= reach) & (np.arange(at) < first)
+        sizes.append(_BADGE + 2 if own_badge.any() else _DOT)
+        options = _boxes(_LETTER * (len(name) + 0.2 * sum(map(str.isupper, name))) + 2, sizes[-1] / 2)
         needed = np.where(
             apart > 0, boxes[:at, 2:] + options[:, None, :2], boxes[:at, :2] + options[:, None, 2:]
         )
@@ -39,7 +42,7 @@ def labels(names: Sequence[str], xy: Floats, lean: Floats, badges: Floats, scale
         # An earlier name that appears only once the two are clear of each other is never in the way.
         fits_from = np.where((clear > least[:at]) & ~own_badge, clear, 0).max(axis=1, initial=0)
         cost = np.maximum(fits_from, _WORTH_MOVING * scale)
-        cost[int(lean[at - first] < 0)] *= _WORTH_MOVING
+        cost[free[at - first]] *= _WORTH_MOVING
         sides.append(side := int(np.argmin(cost)))
         boxes[at], least[at] = options[side], fits_from[side]
     every = [

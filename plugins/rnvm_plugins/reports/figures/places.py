@@ -1,6 +1,7 @@
 """Where to draw each station."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.sparse.linalg import spsolve
@@ -94,7 +95,7 @@ def _schematic(graph: csr_array) -> Floats:
     return xy / np.linalg.norm(xy[tail] - xy[head], axis=1).mean()
 
 
-def _pack(xy: Floats, parts: list[Ints]) -> None:
+def _pack(xy: Floats, parts: list[NDArray[np.intp]]) -> None:
     """Sets separate parts side by side, in rows."""
     sizes = np.array([np.ptp(xy[part], axis=0) + 1.5 for part in parts])
     width = max(sizes[:, 0].max(), 1.3 * np.sqrt(sizes.prod(axis=1).sum()))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rnvm_plugins.reports.figures.sheet import Sheet, hover
-from rnvm_plugins.reports.figures.style import FAINT, GREEN, NAVY, Spec, in_view
+from rnvm_plugins.reports.figures.style import FAINT, GREEN, NAVY, Spec, in_view, marked_as_estimate
 from rnvm_schemas.ranking import SavedRanking
 
 NUMBERED = 5
@@ -51,4 +51,5 @@ def ranking_map(ranking: SavedRanking) -> Spec:
             importance[sheet.ends[sheet.link_at[link]]] += element.load / len(element.links)
     # A junction says more about where one is than its busy neighbours.
     importance *= np.bincount(sheet.ends.ravel(), minlength=len(importance)) ** 2
-    return sheet.finish(traces, _VIEWS, ranking.elements[:NUMBERED], importance, list(_VIEWS))
+    spec = sheet.finish(traces, _VIEWS, ranking.elements[:NUMBERED], importance, list(_VIEWS))
+    return marked_as_estimate(spec, ranking.demand_estimated)

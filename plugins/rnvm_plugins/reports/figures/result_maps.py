@@ -19,6 +19,7 @@ from rnvm_plugins.reports.figures.style import (
     STEEL,
     Spec,
     in_view,
+    marked_as_estimate,
 )
 from rnvm_plugins.reports.link_totals import link_totals
 from rnvm_schemas import SavedResult
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _VIEWS = {"closure": "With the closure", "normal": "Normal day", "change": "Change"}
+_MOST_DOTS = 1500
 
 
 def result_map(result: SavedResult, station_totals: pd.DataFrame) -> Spec:
@@ -44,7 +46,8 @@ def result_map(result: SavedResult, station_totals: pd.DataFrame) -> Spec:
 
     size = 4.5 + 8 * np.sqrt(stations["passengers"] / stations["passengers"].max())
     cut_off = stations["cut_off"] & ~stations["closed"]
-    everywhere = np.ones(len(size), dtype=bool)
+    # Thousands of dots would bury the lines and stall the browser. Hovering still finds every station.
+    everywhere = np.full(len(size), len(size) <= _MOST_DOTS)
     dots = sheet.dots(
         "Station", everywhere, size, color="white", opacity=1, line={"color": MUTED, "width": sheet.fineness}
     )
@@ -104,4 +107,5 @@ def result_map(result: SavedResult, station_totals: pd.DataFrame) -> Spec:
     ]
     importance = stations["passengers"].copy()
     importance[sheet.ends[closed].ravel()] += 0.15 * importance.max()
-    return sheet.finish(traces, _VIEWS, result.closed_elements, importance, ["closure", "change"])
+    spec = sheet.finish(traces, _VIEWS, result.closed_elements, importance, ["closure", "change"])
+    return marked_as_estimate(spec, result.demand_estimated)

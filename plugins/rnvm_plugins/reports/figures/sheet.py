@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rnvm_core.arrays import Bools, Floats, ints
+from rnvm_core.arrays import Bools, Floats, Ints, ints
 from rnvm_core.wording import amount
 from rnvm_plugins.reports.figures.labels import MOST_LABELS, labels
 from rnvm_plugins.reports.figures.places import SIZE, places
@@ -62,7 +62,7 @@ class Sheet:
         return [_key(f"{shown(at)} {unit}", FAINT, self._width(at / most)) for at in (high / 4, high)]
 
     def _width(self, fraction: float) -> float:
-        return round(float(1.5 + 12 * fraction) * self.fineness, 2)
+        return round(float(0.5 + (1 + 12 * fraction) * self.fineness), 2)
 
     def dots(self, name: str, stations: Bools, size: Any, **marker: Any) -> list[Spec]:
         if not stations.any():
@@ -80,6 +80,18 @@ class Sheet:
 
     def link_names(self) -> list[str]:
         return [f"{self.names[start]} – {self.names[end]}" for start, end in self.ends.tolist()]
+
+    def _free_sides(self) -> Ints:
+        """Per station: which of the sides right, left, top and bottom its links cross least."""
+        along = np.diff(self.xy[self.ends], axis=1)[:, 0]
+        along /= np.linalg.norm(along, axis=1, keepdims=True) + 1e-9
+        sides = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)])
+        crossed = np.full((len(self.xy), 4), -1.0)
+        np.maximum.at(crossed, self.ends.T.ravel(), np.concatenate([along, -along]) @ sides.T)
+        # Beside a station reads best, but not where the name would run off the map.
+        crossed[:, 2:] += 0.7
+        crossed[:, :2] += 2 * ((self.xy[:, :1] - self.xy[:, 0].max() / 2) * (1, -1) > 0.45 * SIZE)
+        return ints(crossed.argmin(axis=1))
 
     def finish(
         self,
@@ -105,14 +117,10 @@ class Sheet:
         }
         span = self.xy.max(axis=0)
         order = np.argsort(-importance, kind="stable")[:MOST_LABELS]
-        away = np.diff(self.xy[self.ends], axis=1)[:, 0]
-        away = away[:, 0] / (np.linalg.norm(away, axis=1) + 1e-9)
-        lean = np.bincount(self.ends.T.ravel(), np.append(-away, away), len(self.xy))
-        # Near the edge a name points inwards.
-        inwards = span[0] / 2 - self.xy[:, 0]
-        lean = np.where(np.abs(inwards) > 0.45 * SIZE, inwards, lean)
         scale = min(0.65, 0.8 * _HEIGHT / max(span[1], 1))
-        names = labels([self.names[at] for at in order], self.xy[order], lean[order], spots, scale)
+        names = labels(
+            [self.names[at] for at in order], self.xy[order], self._free_sides()[order], spots, scale
+        )
         x, y = ({"visible": False, "range": [-0.06 * SIZE, float(side) + 0.06 * SIZE]} for side in span)
         return figure(
             [*traces, names, badges],

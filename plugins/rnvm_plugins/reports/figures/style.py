@@ -61,6 +61,13 @@ def figure(traces: list[Spec], views: Mapping[str, str] | None = None, **layout:
     return {"data": traces, "layout": layout}
 
 
+def marked_as_estimate(spec: Spec, estimated: bool) -> Spec:
+    """A figure travels without its page, so it says so itself."""
+    corner = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xanchor": "left", "yanchor": "top"}
+    note = {"text": "Estimated demand", "showarrow": False, "font": {"color": MUTED}, **corner}
+    return {**spec, "layout": {**spec["layout"], "annotations": [note]}} if estimated else spec
+
+
 def _shows(trace: Spec, view: str) -> bool:
     return view in trace.get("meta", {}).get("views", [view])
 

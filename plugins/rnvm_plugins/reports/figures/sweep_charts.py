@@ -18,6 +18,7 @@ from rnvm_plugins.reports.figures.style import (
     axis,
     figure,
     in_view,
+    marked_as_estimate,
     plain,
     shortened,
 )
@@ -117,6 +118,8 @@ def _as_bars(line: Spec) -> Spec:
 def _chart(traces: list[Spec], views: _Series, x: Spec, y_title: str) -> Spec:
     y = axis(y_title, rangemode="tozero", tickformat=",", fixedrange=True)
     labels = {label: label for label in views}
-    return figure(
+    spec = figure(
         traces, labels, xaxis={**x, "fixedrange": True}, yaxis=y, height=420, bargap=0.5, bargroupgap=0.1
     )
+    outcomes = [found for view in views.values() for runs in view.values() for _, found in runs]
+    return marked_as_estimate(spec, any(found.summary.demand_estimated for found in outcomes))

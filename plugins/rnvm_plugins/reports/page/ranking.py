@@ -20,7 +20,7 @@ def ranking_page(ranking: Ranking, words: Html) -> str:
         noun=noun_for(ranking.elements, words.station),
         rows=table.head(_MOST_ROWS).to_dict("records"),
         numbered=NUMBERED,
-        busiest=table.loc[table["load"].idxmax()].to_dict(),
-        most_between=table.loc[table["betweenness"].idxmax()].to_dict(),
+        busiest=table.iloc[int(table["load"].argmax())].to_dict(),
+        most_between=table.iloc[int(table["betweenness"].argmax())].to_dict(),
         unlocated=int((~located(ranking.network)).sum()),
     )

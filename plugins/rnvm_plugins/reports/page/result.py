@@ -57,7 +57,8 @@ def _diagrams(result: Result, ways: Sequence[Corridor]) -> dict[str, Spec]:
     """As many as fit, taking closed lines and diversions in turn."""
     kinds = [[way for way in ways if way.diversion == kind] for kind in (False, True)]
     in_turn = sorted(ways, key=lambda way: kinds[way.diversion].index(way))
-    drawn, points = {}, 0
+    drawn: dict[str, Spec] = {}
+    points = 0
     for way in in_turn[:_MOST_DIAGRAMS]:
         spec = diagram(result, way)
         points += sum(len(trace["x"]) for trace in spec["data"])

@@ -18,7 +18,7 @@ def sweep_page(sweep: Sweep, words: Html) -> str:
     share = table["singles_above_normal"] / table["harm_above_normal"].where(table["harm_above_normal"] > 0)
     missed = None
     if (share < 0.995).any():
-        missed = {**table.loc[share.idxmin()].to_dict(), "share": share.min()}
+        missed = {**table.iloc[int(share.argmin())].to_dict(), "share": share.min()}
     return render(
         "sweep.html",
         figures,

@@ -69,7 +69,8 @@ async function draw(plot, figure) {
   const zooms = layout.dragmode === "pan";
   if (!plot.data) yieldToScrolling(plot);
   if (matchMedia("(pointer: coarse)").matches) rest.dragmode = false;
-  if (zooms && !layout.yaxis.scaleanchor) rest.margin.t = 30;
+  if (zooms) rest.margin.t = layout.yaxis.scaleanchor && plot.clientWidth >= 500 ? 0 : 28;
+  if (layout.yaxis.scaleanchor) Object.assign(rest.margin, { l: 0, r: 0, b: 0 });
   if (plot.clientWidth < 500) {
     rest.font.size = 10;
     if (layout.yaxis.scaleanchor) thinOut(data);

@@ -25,6 +25,7 @@ function keepNamesApart(plot) {
     const scale = plot.layout.width / (right - left);
     const whole = ({ x, reach }) => (x - left) * scale >= reach[0] && (right - x) * scale >= reach[1];
     const shown = plot.data[index].meta.names.filter((name) => name.scale <= scale && whole(name));
+    if (String(shown.map((name) => name.x)) === String(plot.data[index].x)) return;
     const column = (key) => [shown.map((name) => name[key])];
     const [x, y, text, textposition, size] = ["x", "y", "text", "side", "size"].map(column);
     return Plotly.restyle(plot, { x, y, text, textposition, "marker.size": size }, [index]);

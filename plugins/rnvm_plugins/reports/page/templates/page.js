@@ -14,17 +14,24 @@ for (const button of document.querySelectorAll(".more-rows")) {
   };
 }
 
-function fit(width) {
+function refit() {
   for (const plot of plots) {
-    const wanted = width ?? plot.clientWidth;
-    if (plot.data && wanted !== plot.layout.width) Plotly.relayout(plot, { width: wanted });
+    if (plot.data && plot.clientWidth && plot.clientWidth !== plot.layout.width) show(plot);
   }
 }
 
-// A page is printed before any resize is seen, so figures are set to the paper's width by hand.
-const PAPER_WIDTH = 700;
-addEventListener("beforeprint", () => fit(PAPER_WIDTH));
-addEventListener("afterprint", () => fit());
-addEventListener("resize", () => fit());
+let resizing;
+addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(refit, 150);
+});
+
+// A page is printed before any resize is seen, so figures are sized for the paper by hand.
+addEventListener("beforeprint", () => {
+  for (const plot of plots) {
+    Plotly.relayout(plot, { width: 700, height: plot.id === "map" ? 520 : plot.layout.height });
+  }
+});
+addEventListener("afterprint", () => plots.forEach(show));
 
 Promise.all(plots.map(show)).then(() => (document.body.dataset.ready = "true"));
