@@ -21,13 +21,14 @@ class Seating:
         self.demand = np.minimum(case.pairs.passengers, 2 * leaving[case.pairs.origin]) * (pool.ceiling > 0)
         self.usual_worth = float(np.median(pool.ceiling[pool.ceiling > 0]))
         self.bound = float(np.sum(self.demand * pool.ceiling))
-        self.routing = 0.0
+        self.routing, self._noise = 0.0, 1e-14 * self.bound
         self._seated = Routes.from_arcs([])
 
     @property
     def gap(self) -> float:
         """The part of the bound that the flows may fall short by."""
-        return 0.0 if self.routing >= self.bound * (1 - _PROVED) else 1 - self.routing / self.bound
+        short = self.bound - self.routing
+        return 0.0 if short <= _PROVED * self.bound + self._noise else short / self.bound
 
     def bound_by(self, prices: Floats, best_gains: Floats) -> None:
         """Routing is at most the price of all seats, plus each passenger's best gain over all routes."""

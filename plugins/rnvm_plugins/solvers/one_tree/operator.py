@@ -8,6 +8,7 @@ from rnvm_core.interfaces.solvers import Closure
 from rnvm_core.plugin import Service
 from rnvm_plugins.scip.session import guarded
 from rnvm_plugins.scip.trains import TrainFlows, Value, hold_to_service, reader
+from rnvm_plugins.solvers.closure.handler import HarmHandler
 from rnvm_plugins.solvers.closure.model import ClosureModel
 from rnvm_plugins.solvers.one_tree.branching import branch_on, differs_from
 
@@ -20,13 +21,13 @@ def closure_in(closures: ClosureModel, value: Value) -> Closure:
 class OperatorHandler(Conshdlr):  # type: ignore[misc]
     """Holds diversions and cancellations to `study.service`, which Eq. 34 alone would bend."""
 
-    def __init__(self, closures: ClosureModel, trains: TrainFlows) -> None:
-        self.closures, self.session, self.trains = closures, closures.session, trains
+    def __init__(self, harm: HarmHandler, trains: TrainFlows) -> None:
+        self._harm, self.closures, self.session, self.trains = harm, harm.closures, harm.session, trains
         self._services: dict[Closure, Service] = {}
         self._held: set[Closure] = set()
-        # After the harm and the linear rows, and before the headways.
+        # Ahead of SCIP's branching: once the closure is whole, the trains follow without any.
         self.session.model.includeConshdlr(
-            self, "operator", "trains do what the operator would", enfopriority=-1_500_000,
+            self, "operator", "trains do what the operator would", enfopriority=100,
             chckpriority=-1, needscons=False,
         )  # fmt: skip
 
@@ -50,6 +51,10 @@ class OperatorHandler(Conshdlr):  # type: ignore[misc]
     @guarded(SCIP_RESULT.INFEASIBLE)
     def consenfolp(self, *_: Any) -> dict[str, Any]:
         model, value = self.model, reader(self.model)
+        if not all(model.isFeasIntegral(value(closed)) for closed in self.closures.closed):
+            return {"result": SCIP_RESULT.FEASIBLE}
+        if (verdict := self._harm.consenfolp())["result"] != SCIP_RESULT.FEASIBLE:
+            return verdict
         closure = closure_in(self.closures, value)
         service = self.service(closure)
         # Without this branching, each new row would only send the LP to another closure of the same harm.

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
-from rnvm_core.arrays import Floats
 from rnvm_core.plugin import Answer, Flows, Retimed, Service
 from rnvm_core.search import most_within_budget
 from rnvm_core.service import runs_before_retiming
@@ -59,11 +58,14 @@ class OneTree:
         self._most_cost = tie_weight * reply.most_cost
         self.flows = reply.weigh(tie_weight, priced=True)
 
+        # Branch on the closure, not on the trains that follow from it.
+        for variable, _ in reply.trains.values(trials.study.service(())):
+            model.chgVarBranchPriority(variable, -1)
         self._harm = HarmHandler(self.closures)
-        self._operator = OperatorHandler(self.closures, reply.trains)
+        self._operator = OperatorHandler(self._harm, reply.trains)
         WorstFirst(self.closures)
         include_headways(session, reply.timetable)
-        self._pricer = TreePricer(self.closures, self.flows, self._tick)
+        self._pricer = TreePricer(session, self.flows, self._tick)
         self._limit = _TIE - trials.most * self._per_rise * (1 - 1e-7)
         model.setObjlimit(self._limit)
 
@@ -94,10 +96,7 @@ class OneTree:
             found = closure_in(self.closures, reader(model, model.getBestSol()))
             if trials.rise(found) >= trials.most * (1 - 1e-12):
                 closure, service = found, self._operator.service(found)
-                flows, retimed = (
-                    self._flows(service, self._pricer.prices_at.get(found)),
-                    self._retimed(service),
-                )
+                flows, retimed = self._flows(service), self._retimed(service)
         return Answer(closure, trials.study.normal_harm + bound, statistics, flows, retimed)
 
     def _bound(self) -> float:
@@ -110,9 +109,9 @@ class OneTree:
             self.session.model.setParam("nodeselection/dfs/stdpriority", 0)
         self.trials.report(min(self._bound(), self._known_bound))
 
-    def _flows(self, service: Service, prices: Floats | None) -> Flows | None:
+    def _flows(self, service: Service) -> Flows | None:
         """The tree's flows if they are proved best for the real service, which other rules may alter."""
-        pool, served = self.flows.pool, service.served
+        pool, served, prices = self.flows.pool, service.served, self._pricer.best_prices()
         if (
             prices is None
             or type(self.trials.study.plugins.assignment) is not WithinSeats
