@@ -6,7 +6,7 @@ from rnvm_core.arrays import Floats, Ints, kernel
 
 
 @kernel
-def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> None:
+def push(keys: Floats, items: Ints, size: int, key: float, item: int | np.int64) -> None:
     """Adds to a binary heap that holds `size` entries."""
     while size > 0:
         above = (size - 1) >> 1
@@ -43,7 +43,10 @@ def settle(
     distance: Floats,
     via: Ints,
 ) -> None:
-    """Fills `distance` and `via` (the last edge), exact up to `beyond` past the farthest target."""
+    """Fills `distance` and `via` (the last edge), exact up to `beyond` past the farthest target.
+
+    Every edge must have a twin that runs back, if need be of infinite length.
+    """
     wanted = np.zeros(len(distance), np.int32)
     keys, items = np.empty(len(head) + 1, np.float64), np.empty(len(head) + 1, np.int32)
     for station in range(len(distance)):
@@ -61,13 +64,21 @@ def settle(
         pop(keys, items, size)
         if reached > distance[station]:
             continue
-        if wanted[station]:
-            missing -= 1
-            if missing == 0:
-                limit = reached + beyond
-        for edge in range(start[station], start[station + 1]):
-            onward = reached + length[edge]
-            if onward < distance[head[edge]]:
-                distance[head[edge]], via[head[edge]] = onward, edge
-                push(keys, items, size, onward, np.int64(head[edge]))
-                size += 1
+        for first in range(start[station], start[station + 1]):
+            # Most stations lie on plain line. Run through them; only junctions wait in the heap.
+            near, edge, onward = station, first, reached + length[first]
+            while onward < distance[head[edge]]:
+                far = head[edge]
+                distance[far], via[far] = onward, edge
+                missing -= wanted[far]
+                wanted[far] = 0
+                if start[far + 1] - start[far] != 2:
+                    push(keys, items, size, onward, np.int64(far))
+                    size += 1
+                    break
+                edge = start[far] + (head[start[far]] == near)
+                near, onward = far, onward + length[edge]
+        if missing == 0 and limit == np.inf:
+            limit = 0.0
+            for target in targets:
+                limit = max(limit, distance[target] + beyond)
