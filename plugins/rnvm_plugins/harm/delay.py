@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from rnvm_core import Study
-from rnvm_core.plugin import Measure, Service
+from rnvm_core.plugin import HarmCuts, Measure, Service
 
 
 class Delay(Measure):
@@ -16,6 +16,14 @@ class Delay(Measure):
 
     def harm(self, study: Study, service: Service) -> float:
         case = study.case
-        served = case.served_passengers > 0
-        lost = case.fastest_minutes(service.minutes)[served] - case.normal_minutes[served]
-        return float(np.sum(case.served_passengers[served] * np.minimum(lost, self.cap_minutes)))
+        lost = case.fastest_minutes(service.minutes)
+        # Unserved pairs have no normal time, and no weight either.
+        np.subtract(lost, case.normal_minutes, out=lost, where=case.served_passengers > 0)
+        np.minimum(lost, self.cap_minutes, out=lost)
+        lost *= case.served_passengers
+        return float(lost.sum())
+
+    def cuts(self, study: Study) -> HarmCuts:
+        from rnvm_plugins.harm.delay_cuts import DelayCuts
+
+        return DelayCuts(study, self.cap_minutes)

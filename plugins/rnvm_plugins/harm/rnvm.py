@@ -1,14 +1,13 @@
 """The paper's measure: the first two terms of Eq. 34."""
 
-import numpy as np
 from pydantic import Field
 
 from rnvm_core import Study
-from rnvm_core.plugin import Measure, Service
+from rnvm_core.plugin import HarmCuts, Measure, Service
 
 
 class Rnvm(Measure):
-    """Passengers with no route at all count against a closure; those who keep their usual route count for it."""
+    """The paper's measure: points for each passenger cut off, less some for each on their usual route."""
 
     name = "rnvm"
 
@@ -16,9 +15,17 @@ class Rnvm(Measure):
     disconnection_cost: float = Field(10.0, ge=0, description="c: points per passenger cut off.")
 
     def harm(self, study: Study, service: Service) -> float:
-        case, usual = study.case, study.usual_routes
-        cut_off = np.sum(case.served_passengers, where=~case.connected(service.served))
+        from rnvm_plugins.harm.usual import on_usual_route
+
+        case = study.case
+        cut_off = case.served_passengers[~case.connected(service.served)].sum()
         # A replacement bus keeps passengers connected, but it is not their usual route.
-        as_usual = np.sum(usual.passengers(case), where=usual.total(service.trains == 0) == 0)
+        as_usual = on_usual_route(case, study.usual_routes, service.trains > 0)
         weight = self.disconnection_weight
         return float(weight * self.disconnection_cost * cut_off - (1 - weight) * as_usual)
+
+    def cuts(self, study: Study) -> HarmCuts:
+        from rnvm_plugins.harm.rnvm_cuts import RnvmCuts
+
+        weight = self.disconnection_weight
+        return RnvmCuts(study, cut_off=weight * self.disconnection_cost, off_route=1 - weight)
