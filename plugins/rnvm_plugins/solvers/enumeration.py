@@ -10,7 +10,7 @@ from rnvm_core.plugin import Answer, Search, Solver
 
 
 class Enumerate(Solver):
-    """Tries every closure within the budget. It trusts no promise, so other solvers are checked against it."""
+    """Tries every closure within the budget. It trusts no promise, so it checks the other solvers."""
 
     name = "enumerate"
     exact = True

@@ -1,0 +1,51 @@
+"""The choice of what fails."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+from rnvm_core import Study
+from rnvm_core.plugin import Search
+
+
+def add_closure_budget(model: Model, search: Search) -> list[Any]:
+    """Eq. 12: Σ cost · v ≤ n, with one binary v per element that can fail. Returns the binaries."""
+    closed = [
+        model.addVar(f"closed_{element}", vtype="B", ub=float(search.affords([element])))
+        for element in range(len(search.costs))
+    ]
+    if closed:
+        spent = quicksum(float(cost) * fails for cost, fails in zip(search.costs, closed, strict=True))
+        model.addCons(spent <= search.budget, name="budget")
+        _differ_from_known(model, search, closed)
+    return closed
+
+
+def _differ_from_known(model: Model, search: Search, closed: Sequence[Any]) -> None:
+    """Against each closure already reported: cut a corridor that it spares, and spare one that it cuts."""
+    for known in search.known:
+        elsewhere = np.flatnonzero(~np.isin(search.corridors, list(known)))
+        model.addCons(quicksum(closed[element] for element in elsewhere) >= 1)
+        spared = [model.addVar(vtype="B") for _ in known]
+        model.addCons(quicksum(spared) >= 1)
+        for corridor, spare in zip(sorted(known), spared, strict=True):
+            for element in np.flatnonzero(search.corridors == corridor):
+                model.addCons(closed[element] + spare <= 1)
+
+
+def add_link_closures(model: Model, study: Study, closed: Sequence[Any]) -> dict[int, Any]:
+    """The v of Eq. 7–11, for each link that can close: 1 exactly if an element with that link fails."""
+    causes: dict[int, list[Any]] = {}
+    for element, fails in zip(study.elements, closed, strict=True):
+        for link in element.links:
+            causes.setdefault(link, []).append(fails)
+    links = {}
+    for link, failures in causes.items():
+        links[link] = failures[0] if len(failures) == 1 else model.addVar(f"link_{link}", vtype="B")
+        if len(failures) > 1:
+            model.addCons(links[link] <= quicksum(failures))
+            for fails in failures:
+                model.addCons(links[link] >= fails)
+    return links

@@ -1,0 +1,1 @@
+"""The closure search: branch-and-cut over what fails, with each candidate simulated."""

@@ -1,0 +1,75 @@
+"""Finds harmful closures early, so that the tree can be pruned."""
+
+from typing import Any
+
+import numpy as np
+from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT, Heur
+
+from rnvm_core.arrays import Floats
+from rnvm_core.interfaces.solvers import Closure
+from rnvm_plugins.scip.session import guarded
+from rnvm_plugins.solvers.closure.model import ClosureModel
+from rnvm_plugins.solvers.closure.trials import Trials
+
+
+def round_to_closure(trials: Trials, point: Floats, budgets: float = 1.0) -> Closure:
+    """Cuts the most closed corridors, each at its most closed element, until so many budgets are spent."""
+    search, left = trials.search, point.copy()
+    wanted, to_spend = np.bincount(search.corridors, point), budgets * search.budget + 1e-9
+    closure: list[int] = []
+    while wanted.max(initial=0.0) > 1e-6 and to_spend >= search.costs.min():
+        corridor = wanted.argmax()
+        element = int(np.argmax(np.where(search.corridors == corridor, left, -1.0)))
+        if left[element] > 0 and search.costs[element] <= to_spend:
+            closure.append(element)
+            to_spend -= search.costs[element]
+        wanted[corridor] -= 1.0
+        left[element] = 0.0
+    return tuple(sorted(closure))
+
+
+def thin_out(trials: Trials, elements: set[int]) -> None:
+    """Reopens whatever matters least until the rest is affordable.
+
+    Adding elements one by one misses links that only hurt together; taking them away keeps those whole.
+    """
+    search = trials.search
+    while not search.affords(elements) and not search.clock.expired:
+        rise = trials.rise(elements)
+        losses = {at: (rise - trials.rise(elements - {at})) / search.costs[at] for at in sorted(elements)}
+        elements = elements - {min(losses, key=losses.__getitem__)}
+
+
+class Rounding(Heur):  # type: ignore[misc]
+    """Rounds the LP's closure, and hands SCIP the worst closure tried so far."""
+
+    def __init__(self, closures: ClosureModel) -> None:
+        self.closures, self.session, self.trials = closures, closures.session, closures.trials
+        self._handed = 0.0
+        self._thinning_due = 32
+        timing = SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.AFTERLPNODE
+        self.session.model.includeHeur(
+            self, "corridors", "rounds corridor by corridor", "c", timingmask=timing
+        )
+
+    @guarded(SCIP_RESULT.DIDNOTRUN)
+    def heurexec(self, timing: Any, infeasible: bool) -> dict[str, Any]:
+        model, trials = self.model, self.trials
+        if self.session.stop_if_due():
+            return {"result": SCIP_RESULT.DIDNOTRUN}
+        if model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL and not infeasible:
+            point = np.array([variable.getLPSol() for variable in self.closures.closed])
+            trials.rise(round_to_closure(trials, point))
+            # Dear, so only once the tree grows, and ever more rarely.
+            if model.getNNodes() >= self._thinning_due:
+                self._thinning_due = model.getNNodes() * 3 // 2
+                thin_out(trials, {*trials.worst, *round_to_closure(trials, point, budgets=1.5)})
+        trials.report(min(-model.getDualbound() * self.closures.unit, trials.first_bound))
+        if trials.most <= self._handed:
+            return {"result": SCIP_RESULT.DIDNOTFIND}
+        self._handed = trials.most
+        solution = model.createOrigSol(self)
+        for variable, value in self.closures.values(trials.worst):
+            model.setSolVal(solution, variable, value)
+        stored = model.trySol(solution, printreason=False, checklprows=True)
+        return {"result": SCIP_RESULT.FOUNDSOL if stored else SCIP_RESULT.DIDNOTFIND}

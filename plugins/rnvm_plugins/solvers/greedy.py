@@ -1,0 +1,46 @@
+"""A heuristic that needs nothing from plugins but the harm of a closure."""
+
+from collections.abc import Iterable
+
+from pydantic import Field
+
+from rnvm_core import Study
+from rnvm_core.plugin import Answer, Search, Solver
+
+
+class Greedy(Solver):
+    """Adds the most harmful element for its cost until the budget is spent, then swaps while that helps."""
+
+    name = "greedy"
+
+    swaps: bool = Field(True, description="Whether to go on to swaps.")
+
+    def solve(self, study: Study, search: Search) -> Answer:
+        from rnvm_plugins.solvers.closure.trials import Trials
+
+        trials = Trials(study, search)
+
+        def additions(closure: list[int]) -> Iterable[tuple[int, float]]:
+            for element in range(len(search.costs)):
+                if search.clock.expired and (trials.worst or closure):
+                    return
+                if element not in closure and search.affords([*closure, element]):
+                    grown = {int(search.corridors[at]) for at in (*closure, element)}
+                    if not any(grown >= known for known in search.known):
+                        yield element, trials.rise([*closure, element])
+                        trials.report()
+
+        def fill(closure: list[int]) -> None:
+            while found := list(additions(closure)):
+                before = trials.rise(closure)
+                element, _ = max(found, key=lambda entry: (entry[1] - before) / search.costs[entry[0]])
+                closure = [*closure, element]
+
+        fill([])
+        swapped = None
+        while self.swaps and trials.worst != swapped:
+            swapped = trials.worst
+            for dropped in swapped:
+                if trials.worst == swapped:
+                    fill([element for element in swapped if element != dropped])
+        return Answer(trials.worst, statistics={"closures": len(trials)})
