@@ -10,18 +10,20 @@ if TYPE_CHECKING:
     from rnvm_core.errors import InputError, PluginError
     from rnvm_core.orchestrator import assess, evaluate
     from rnvm_core.output import write_report
-    from rnvm_core.ranking import rank
+    from rnvm_core.ranking import Ranking, rank
     from rnvm_core.result import Result
     from rnvm_core.study import Study, load_study
-    from rnvm_core.sweeps import sweep
+    from rnvm_core.sweeps import Sweep, sweep
     from rnvm_core.verification import verify
 
 # Imported on first use, so that `rnvm --help` does not wait for NumPy.
 _MODULES = {
     "InputError": "errors",
     "PluginError": "errors",
+    "Ranking": "ranking",
     "Result": "result",
     "Study": "study",
+    "Sweep": "sweeps",
     "assess": "orchestrator",
     "evaluate": "orchestrator",
     "load_study": "study",
@@ -34,8 +36,10 @@ _MODULES = {
 __all__ = [
     "InputError",
     "PluginError",
+    "Ranking",
     "Result",
     "Study",
+    "Sweep",
     "assess",
     "evaluate",
     "load_study",

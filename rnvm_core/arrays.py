@@ -16,6 +16,7 @@ Bools = NDArray[np.bool_]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")
+_announcements: list[Callable[[], None]] = []
 
 CORES = min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
@@ -32,9 +33,29 @@ def offsets(keys: NDArray[Any], count: int) -> Ints:
 
 def kernel(function: _Function) -> _Function:
     """Compiles on first use, keeps the machine code on disk, and lets other threads run meanwhile."""
-    import numba
+    return cast(_Function, _compiler()(function))
 
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+def announce_compiling(say: Callable[[], None]) -> None:
+    """Calls `say` once, should a kernel have to be compiled: that takes long enough to puzzle a new user."""
+    _announcements[:] = [say]
+
+
+@cache
+def _compiler() -> Any:
+    import numba
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            if _announcements:
+                _announcements.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
+    return numba.njit(cache=True, nogil=True, error_model="numpy")
 
 
 @cache
@@ -44,7 +65,7 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def in_parallel(work: Callable[[_Item], _Outcome], items: Iterable[_Item], size: int) -> list[_Outcome]:
-    """Maps a kernel call over the cores, if `size` (about its number of steps in all) repays the hand-over."""
+    """Maps a kernel call over the cores, if `size` (about its steps in all) repays the hand-over."""
     if CORES == 1 or size < 50_000:
         return [work(item) for item in items]
     return list(_pool(os.getpid()).map(work, items))

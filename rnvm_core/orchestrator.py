@@ -17,6 +17,7 @@ from rnvm_core.result import Result
 from rnvm_core.search import Progress, find_worst
 from rnvm_core.service import Service
 from rnvm_core.study import Closing, Study
+from rnvm_schemas import Note
 from rnvm_schemas.result import ClosedElement, Finding, Status
 
 # After Ctrl-C the response still gets this many seconds to improve.
@@ -134,6 +135,7 @@ def _result(
     case, settings = study.case, study.settings
     solved = (answer.flows, answer.retimed) if answer else (None, None)
     response = respond(study, service, Clock(_GRACE) if clock.interrupted else clock, seconds, *solved)
+    assumed = dict.fromkeys((*study.usual_routes.notes, *response.pop("notes", ())))
     reply = response["routing"] - response["train_cost"] - response["cancellation_cost"]
     return Result(
         **dict(finding),
@@ -146,7 +148,7 @@ def _result(
         objective=finding.harm + settings.response_weight * reply,
         demand_estimated=case.demand_estimated,
         alternatives=alternatives,
-        notes=diagnose(case),
+        notes=(*diagnose(case), *(Note(text=text) for text in assumed)),
         statistics=dict(answer.statistics) if answer else {},
         seconds=seconds,
         settings=study.plugins.spelled_out,

@@ -4,11 +4,10 @@ import argparse
 import os
 import sys
 import time
-import traceback
 from collections.abc import Sequence
 from importlib import import_module
 
-from rnvm_core.errors import InputError, PluginError, blamed
+from rnvm_core.errors import InputError, PluginError, blamed, failure
 
 _COMMANDS = (
     "assess",
@@ -64,10 +63,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if verbose or not blamed(error):
             raise
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        message = (
-            f"{blamed(error)} failed: {type(error).__name__}: {error} "
-            f"({frame.filename}, line {frame.lineno}). --verbose shows the calls that led there."
-        )
+        message = f"{blamed(error)} failed: {failure(error)} --verbose shows the calls that led there."
     print("\n".join(f"rnvm: error: {line}" for line in message.splitlines()), file=sys.stderr)
     return 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
 
@@ -14,12 +15,17 @@ _SETTINGS = (
     "demand", "links", "aliases", "date", "window", "seats", "reroute", "measure", "route_choice",
     "disruption", "rules", "n", "solver", "gap", "time_limit",
 )  # fmt: skip
+_DEMAND_OPTIONS = ("sheet", "drop_unknown")
 
 
 def add_source(parser: ArgumentParser) -> None:
     parser.add_argument("source", metavar="SOURCE", help="a study file (TOML), a timetable, or example:NAME")
     group = parser.add_argument_group("data (flags override the study file)")
     group.add_argument("--demand", metavar="FILE", help="origin,destination,passengers; else it is estimated")
+    group.add_argument("--sheet", metavar="NAME", help="the sheet of a demand workbook")
+    group.add_argument(
+        "--drop-unknown", action="store_true", help="leave out demand at stations that the timetable lacks"
+    )
     group.add_argument(
         "--links", metavar="FILE", help="from,to[,km][,minutes][,capacity][,id]; else inferred"
     )
@@ -74,15 +80,24 @@ def add_output(parser: ArgumentParser, writes: str) -> None:
 
 def settings_of(arguments: Namespace) -> dict[str, Any]:
     """The flags that were given, as overrides for `load_study`."""
-    return {key: value for key in _SETTINGS if (value := getattr(arguments, key, None)) is not None}
+    settings = {key: value for key in _SETTINGS if (value := getattr(arguments, key, None)) is not None}
+    if reading := {key: value for key in _DEMAND_OPTIONS if (value := getattr(arguments, key, None))}:
+        settings["demand"] = ({"path": settings["demand"]} if "demand" in settings else {}) | reading
+    return settings
 
 
 def open_study(arguments: Namespace) -> Study:
+    from rnvm_core.arrays import announce_compiling
     from rnvm_core.study import load_study
 
+    announce_compiling(_say_compiling)
     study = load_study(arguments.source, plugins=arguments.plugin, **settings_of(arguments))
     _refuse_idle_plugins(arguments, study)
     return study
+
+
+def _say_compiling() -> None:
+    print("note: Compiling the fast loops for this machine. Later runs skip this.", file=sys.stderr)
 
 
 def _refuse_idle_plugins(arguments: Namespace, study: Study) -> None:

@@ -58,7 +58,7 @@ def _printable(text: str) -> str:
 
 
 def run_and_show(arguments: Namespace, job: Callable[[Study], Result]) -> None:
-    from rnvm_core.files import staged
+    from rnvm_core.files import check_writable
     from rnvm_core.output import chosen_reports, write_files
 
     # A plugin's stray print must not spoil the JSON.
@@ -66,9 +66,7 @@ def run_and_show(arguments: Namespace, job: Callable[[Study], Result]) -> None:
         study = open_study(arguments)
         if arguments.out:
             reports = chosen_reports(study.registry, study.settings.reports)
-            # Find out now, not after a long search, that the folder cannot be written.
-            with staged(Path(arguments.out)):
-                pass
+            check_writable(Path(arguments.out))
         result = job(study)
     show_notes(result.notes)
     if arguments.json:

@@ -7,6 +7,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from rnvm_schemas import Demand, Network, SavedResult, StudyFile, Summary, Timetable
+from rnvm_schemas.ranking import SavedRanking
+from rnvm_schemas.sweep import SavedSweep
 
 MODELS: dict[str, type[BaseModel]] = {
     "network": Network,
@@ -15,6 +17,8 @@ MODELS: dict[str, type[BaseModel]] = {
     "study": StudyFile,
     "summary": Summary,
     "result": SavedResult,
+    "ranking": SavedRanking,
+    "sweep": SavedSweep,
 }
 
 
