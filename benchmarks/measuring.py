@@ -1,0 +1,64 @@
+"""Runs the `rnvm` command as a user would, and measures the whole process."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+RNVM = Path(sys.executable).with_name("rnvm")
+
+
+@dataclass(frozen=True)
+class Measured:
+    seconds: float
+    megabytes: float
+    output: str
+
+    @property
+    def result(self) -> dict[str, Any]:
+        return json.loads(self.output)
+
+    @property
+    def rise(self) -> float:
+        return self.result["harm"] - self.result["normal_harm"]
+
+
+def measure(*arguments: object, repeats: int = 3, **environment: str) -> Measured:
+    """The run with the median time, with the peak memory of all the runs."""
+    runs = sorted((_once(arguments, environment) for _ in range(repeats)), key=lambda run: run.seconds)
+    median = runs[len(runs) // 2]
+    print(f"{median.seconds:7.2f} s  rnvm", *(Path(str(word)).name for word in arguments), file=sys.stderr)
+    return Measured(median.seconds, max(run.megabytes for run in runs), median.output)
+
+
+def _once(arguments: tuple[object, ...], environment: dict[str, str]) -> Measured:
+    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+        started = time.perf_counter()
+        command = [RNVM, *map(str, arguments)]
+        process = subprocess.Popen(command, stdout=out, stderr=err, env=os.environ | environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        out.seek(0)
+        err.seek(0)
+        if process.returncode:
+            raise SystemExit(f"{' '.join(map(str, command))} failed:\n{err.read()}")
+        return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), out.read())
+
+
+def case_files(case: str, demand: str | Path = "demand.csv") -> list[object]:
+    folder = DATA / "cases" / case
+    return [folder / "gtfs.zip", "--links", folder / "links.csv", "--demand", folder / demand]
+
+
+def known_optima(case: str) -> dict[tuple[str, str, int], float]:
+    """Harm by (demand file, measure, n), as a separate implementation proved it."""
+    rows = map(json.loads, (DATA / "cases" / case / "optima.jsonl").read_text().splitlines())
+    return {(row["demand"], row["measure"], row["n"]): row["harm"] for row in rows}
