@@ -164,7 +164,7 @@ def computation_times(paper_limit: float) -> Iterator[Row]:
             row[f"`{solver}`"], runs[solver] = f"{run.seconds:.1f} s{stopped}", run
         counts = runs["paper"].result["statistics"]
         yield row | {
-            "Its path/headway iterations": f"{counts['path_iterations']:.0f}/{counts['headway_iterations']:.0f}",
+            "Its path/headway iterations": "{path_iterations:.0f}/{headway_iterations:.0f}".format(**counts),
             "Its share of the worst harm": f"{runs['paper'].rise / runs['bpc'].rise:.1%}",
             "In the paper": f"{minutes} min ({pairs} pairs)",
         }

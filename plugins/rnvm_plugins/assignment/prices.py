@@ -66,7 +66,7 @@ class PriceEstimate:
         """Per pair: its chance to be in the sample, which grows with its size and with its doubt."""
         pool, demand = self._pool, self._seating.demand
         if np.count_nonzero(demand) <= _SAMPLE:
-            return 1.0 * (demand > 0)
+            return (demand > 0).astype(np.float64)
         rest = gains.copy()
         rest[best] = -np.inf
         lead = (gains[best] - rest[pool.best(rest)]) / np.where(demand > 0, pool.ceiling, 1.0)

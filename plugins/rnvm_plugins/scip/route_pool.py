@@ -73,7 +73,7 @@ class Options:
 
     def load(self, options: Ints, passengers: Floats) -> Floats:
         """Per arc, with so many passengers on each of `options`."""
-        per_route = np.bincount(options, passengers, len(self))[self.pairs :]
+        per_route = np.bincount(options, passengers, len(self))[self.pairs :].astype(np.float64, copy=False)
         return np.bincount(self.routes.arc, self.routes.through(per_route), len(self.minutes)).astype(float)
 
 
@@ -102,6 +102,10 @@ class RoutePool(Options):
 
 @kernel
 def _best(pair: Ints, gains: Floats, best: Ints) -> None:
-    for option in range(len(gains)):
-        if option < len(best) or gains[option] > gains[best[pair[option]]]:
-            best[pair[option]] = option
+    most = np.empty(len(best), np.float64)
+    for home in range(len(best)):
+        best[home], most[home] = home, gains[home]
+    for option in range(len(best), len(gains)):
+        at = pair[option]
+        best[at] = option if gains[option] > most[at] else best[at]
+        most[at] = max(most[at], gains[option])

@@ -23,6 +23,7 @@ class Integrated(Solver):
         start = search_closures(trials)
         if search.clock.expired or start.bound is None:
             return start
-        with Session(search.clock) as session:
+        # A large tree takes a while to free, and an unfinished one leaves the response still to do.
+        with Session(search.clock.within(0.8 * search.clock.remaining)) as session:
             answer = OneTree(session, trials, start.bound - study.normal_harm).solve()
         return replace(answer, bound=min(start.bound, start.bound if answer.bound is None else answer.bound))

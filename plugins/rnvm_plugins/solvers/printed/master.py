@@ -15,7 +15,7 @@ from rnvm_plugins.scip.session import Session, guarded
 from rnvm_plugins.solvers.closure.trials import Trials
 
 # The clock is read between batches of this many routes.
-_BATCH = 2000
+_BATCH = 500
 
 
 class Master:
@@ -48,7 +48,7 @@ class Master:
         for first in range(0, len(routes), _BATCH):
             if self.session.clock.expired:
                 break
-            new = []
+            new: list[tuple[int, tuple[int, ...], float]] = []
             for route in range(first, min(first + _BATCH, len(routes))):
                 pair, arcs = routes.pair.item(route), tuple(routes.arcs(route))
                 known = (pair, arcs) in self._known
