@@ -29,7 +29,7 @@ addEventListener("resize", () => {
 // A page is printed before any resize is seen, so figures are sized for the paper by hand.
 addEventListener("beforeprint", () => {
   for (const plot of plots) {
-    Plotly.relayout(plot, { width: 700, height: plot.id === "map" ? 520 : plot.layout.height });
+    Plotly.relayout(plot, { width: 700, height: plot.id === "map" ? 490 : plot.layout.height });
   }
 });
 addEventListener("afterprint", () => plots.forEach(show));
