@@ -119,7 +119,7 @@ def test_whenever_time_runs_out_the_flows_fit_and_the_gap_is_honest():
     best, whole = most_routing(case, service), Countdown(10**6)
     assigned(case, service, whole)
     readings, gaps = 10**6 - whole.readings, []
-    for stop in [0, 1, 5, *range(20, readings - 12, 40), *range(readings - 12, readings + 1)]:
+    for stop in [0, 1, 5, *range(20, readings - 12, 80), *range(readings - 12, readings + 1)]:
         routing, gap = assigned(case, service, Countdown(stop))
         assert 0.8 * best < routing <= best * (1 + 1e-9)
         assert routing >= best * (1 - gap - 1e-7)

@@ -10,8 +10,8 @@ from rnvm_plugins.scip.passengers import PassengerFlows
 from rnvm_plugins.scip.route_pricer import RoutePricer
 from rnvm_plugins.scip.session import Session
 
-_NEARLY_FULL = 0.7
-_COLUMNS_A_ROUND = 1500
+_NEARLY_FULL = 0.8
+_COLUMNS_A_ROUND = 1000
 
 
 def solve_from(seating: Seating, prices: Floats, clock: Clock) -> None:

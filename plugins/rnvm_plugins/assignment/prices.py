@@ -8,6 +8,10 @@ from rnvm_plugins.assignment.seating import Seating
 
 _SAMPLE = 4000
 _FIRST_RATE, _LAST_RATE = 0.3, 0.004
+# Per round: the factor by which the rate falls, and the number of steps.
+_EXPLORING, _SETTLING = (0.8, 12), (0.2, 70)
+# A route stays in the pool while its gain is within this many rates of the best.
+_DOUBT = 30
 
 
 class PriceEstimate:
@@ -30,7 +34,7 @@ class PriceEstimate:
         gains, rate, exploring = pool.worth, _FIRST_RATE, True
         while rate > _LAST_RATE and not clock.expired:
             # While the search still finds routes that matter, fine steps would be wasted.
-            cooling, steps = (0.85, 6) if exploring else (0.3, 30)
+            cooling, steps = _EXPLORING if exploring else _SETTLING
             self._follow_sample(gains, np.geomspace(rate, rate * cooling, steps), clock)
             rate *= cooling
             known = len(pool)
@@ -44,7 +48,7 @@ class PriceEstimate:
             if not exploring:
                 # Routes that have fallen far behind only slow things down; a search would find them again.
                 ceiling = pool.ceiling[pool.pair]
-                kept = (best[pool.pair] - gains <= 10 * rate * ceiling) | (pool.worth == ceiling)
+                kept = (best[pool.pair] - gains <= _DOUBT * rate * ceiling) | (pool.worth == ceiling)
                 gains = gains[pool.keep(kept)]
         return self.prices
 
