@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from pydantic_core import to_json
 
 from rnvm_core.plugin import Report
 
@@ -51,7 +52,11 @@ def _write(table: pd.DataFrame, file: Path) -> None:
 
 def _cells(column: pd.Series[Any]) -> list[str]:
     codes, values = (column.round(6) + 0.0 if column.dtype.kind == "f" else column).factorize()
-    cells = map(_text if column.dtype.kind == "O" else str, values.tolist())
+    if column.dtype.kind == "f" and len(values):
+        # Several times faster than `str`.
+        cells = to_json(values.tolist()).decode()[1:-1].split(",")
+    else:
+        cells = list(map(_text if column.dtype.kind == "O" else str, values.tolist()))
     # A missing value has the code −1.
     return np.array([*cells, ""], dtype=object)[codes].tolist()
 
