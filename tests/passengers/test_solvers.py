@@ -171,3 +171,13 @@ def test_paper_refuses_what_it_cannot_model(key, name):
 def test_integrated_proves_the_dutch_case():
     result = verified(shared_case("nl-east"), n=5, solver="integrated")
     assert (result.status, result.harm) == ("optimal", pytest.approx(411683.71, abs=0.01))
+
+
+@pytest.mark.parametrize("solver", ["integrated", "paper"])
+@pytest.mark.parametrize("scale", [1e-6, 1e7])
+@pytest.mark.parametrize("n", [0, 2])
+def test_demand_of_any_scale(n, scale, solver):
+    data = random_dataset(130, reroutable=0.3 * (n == 0))
+    demand = data.demand.model_copy(update={"passengers": data.demand.passengers * scale})
+    study = load_study(data.model_copy(update={"demand": demand}), n=n)
+    assert verified(study, solver=solver).harm == pytest.approx(assess(study, solver="enumerate").harm)

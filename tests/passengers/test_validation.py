@@ -2,6 +2,7 @@ import importlib
 from pathlib import Path
 
 import pytest
+
 from networks import shared
 
 

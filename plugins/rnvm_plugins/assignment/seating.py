@@ -14,11 +14,7 @@ class Seating:
     """`seats` are per arc, and `demand` is per pair."""
 
     def __init__(self, pool: RoutePool, seats: Floats) -> None:
-        case = pool.case
-        self.pool, self.seats = pool, seats
-        # Demand far beyond the seats changes nothing but the rounding.
-        leaving = np.bincount(case.track.tail, seats, len(case.track.ids))
-        self.demand = np.minimum(case.pairs.passengers, 2 * leaving[case.pairs.origin]) * (pool.ceiling > 0)
+        self.pool, self.seats, self.demand = pool, seats, pool.demand(seats)
         self.usual_worth = float(np.median(pool.ceiling[pool.ceiling > 0]))
         self.bound = float(np.sum(self.demand * pool.ceiling))
         self.routing, self._noise = 0.0, 1e-14 * self.bound

@@ -28,9 +28,12 @@ class Reply:
         per_link = [self.links.get(link, 0.0) for link in range(len(case.track.links))]
         self.trains = add_trains(model, case, per_link, detour_factor)
         self.timetable = add_timetable(model, self.trains)
-        can_seat = [any(size > 0 for size in seats.terms.values()) for seats in self.trains.seats]
-        self.pool = RoutePool(case, np.where(can_seat, case.minutes, np.inf))
-        self.most_routing = float(np.sum(case.served_passengers * self.pool.ceiling))
+        most_seats = np.array(
+            [sum(max(size, 0.0) for size in each.terms.values()) for each in self.trains.seats]
+        )
+        self.pool = RoutePool(case, np.where(most_seats > 0, case.minutes, np.inf))
+        self._demand = self.pool.demand(most_seats)
+        self.most_routing = float(np.sum(self._demand * self.pool.ceiling))
         planned = sum(
             train.cost_per_minute * train.running_minutes for train in case.trains if train.reroutable
         )
@@ -45,6 +48,4 @@ class Reply:
         arcs = np.flatnonzero(np.isfinite(self.pool.minutes)).tolist()
         unit = float(np.median(case.planned_seats[case.served])) / 1e3 or 1.0
         seats = {arc: self.trains.seats[arc] for arc in arcs}
-        return PassengerFlows(
-            model, self.pool, case.served_passengers, seats, unit, weight, modifiable=priced
-        )
+        return PassengerFlows(model, self.pool, self._demand, seats, unit, weight, modifiable=priced)

@@ -88,6 +88,12 @@ class RoutePool(Options):
         self.ceiling = self.worth[self.best(self.worth)]
         """Per pair: the worth of its fastest route, or 0 if it cannot travel."""
 
+    def demand(self, seats: Floats) -> Floats:
+        """Per pair: the passengers to seat. More than could ever leave would only upset the rounding."""
+        track, pairs = self.case.track, self.case.pairs
+        leaving = np.bincount(track.tail, seats, len(track.ids))
+        return np.minimum(pairs.passengers, 2 * leaving[pairs.origin]) * (self.ceiling > 0)
+
     def complete(self, prices: Floats, clock: Clock) -> Floats | None:
         """Adds routes until each pair's best of all is here. Returns the gains, or None if time ran out."""
         gains = self.gains(prices)

@@ -52,6 +52,9 @@ class OneTree:
         weight = _TIE / (1e3 * (trials.search.gap / 3 + 1.5e-7))
         self.closures = ClosureModel(session, trials, weight)
         self._spare_harmless_elements()
+        for harm in self.closures.harm:
+            # A ceiling far above what the budget can do would, with this weight, upset the LP.
+            model.chgVarUb(harm, min(harm.getUbOriginal(), trials.first_bound / self.closures.unit))
         self._per_rise = weight / self.closures.unit
         self.reply = reply = Reply(model, trials.study, self.closures.closed)
         tie_weight = _TIE / (1.1 * (reply.most_routing + reply.most_cost) or 1.0)

@@ -29,7 +29,9 @@ class Master:
         self._per_usual = scale * (1 - measure.disconnection_weight)
         self.closed = add_closure_budget(model, trials.search)
         self.reply = Reply(model, study, self.closed)
-        self.flows = self.reply.weigh(scale * study.settings.response_weight or 1e-9, priced=False)
+        # With ω = 0, or far more passengers than seats, the flows' terms would drown in SCIP's tolerances.
+        least = 1e-2 / (self.reply.most_routing + self.reply.most_cost or 1.0)
+        self.flows = self.reply.weigh(max(scale * study.settings.response_weight, least), priced=False)
         # Separators, strong branching and all heuristics but one cost more here than they save.
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setParam("branching/pscost/priority", 100_000)
@@ -52,7 +54,7 @@ class Master:
             for route in range(first, min(first + _BATCH, len(routes))):
                 pair, arcs = routes.pair.item(route), tuple(routes.arcs(route))
                 known = (pair, arcs) in self._known
-                if (usual or not known) and self.flows.demand[pair]:
+                if (usual or not known) and pool.case.served_passengers[pair]:
                     if not new:
                         self.session.model.freeTransform()
                     self._add_connection(pair, arcs, routes.share.item(route) if usual else 0.0)
@@ -63,7 +65,7 @@ class Master:
         return len(self) - before
 
     def _add_connection(self, pair: int, arcs: tuple[int, ...], share: float) -> None:
-        model, passengers = self.session.model, self.flows.demand.item(pair)
+        model, passengers = self.session.model, self.trials.study.case.served_passengers.item(pair)
         sections, links = self.trials.study.promises.sections, self.reply.links
         # A route over an arc that only a diversion serves carries passengers, but nothing promises it.
         if all(sections[arc] for arc in arcs):
