@@ -2,6 +2,6 @@
 
 import sys
 
-from rnvm_core.cli import main
+from rnvm_core.cli import program
 
-sys.exit(main())
+sys.exit(program())

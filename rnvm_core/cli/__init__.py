@@ -1,6 +1,7 @@
 """The `rnvm` command. Each command's module has `add_arguments` and `run`, and imports the rest late."""
 
 import argparse
+import gc
 import os
 import sys
 import time
@@ -66,3 +67,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = f"{blamed(error)} failed: {failure(error)} --verbose shows the calls that led there."
     print("\n".join(f"rnvm: error: {line}" for line in message.splitlines()), file=sys.stderr)
     return 2
+
+
+def program() -> int:
+    """`main` for a process of its own."""
+    # Imports and timetables make millions of objects that live on; scanning them took a third of a small run.
+    gc.set_threshold(500_000, 10, 10)
+    try:
+        return main()
+    finally:
+        gc.freeze()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rnvm_core.arrays import Floats, Ints, ints, kernel
+from rnvm_core.arrays import Bools, Floats, Ints, ints, kernel
 from rnvm_core.paths.dijkstra import pop, push
 from rnvm_core.plugin import Case
 from rnvm_plugins.harm.folded import fold
@@ -28,6 +28,14 @@ class Costs(NamedTuple):
     """Per slot: the length from the start of its line to its far end."""
     to_end: Floats
     """Per slot: the length from its near end to the end of its line."""
+
+
+class Region(NamedTuple):
+    origins: Ints
+    sources: Ints
+    """The junctions at which its passengers can join the folded graph. Each is the root of a tree."""
+    wanted: Bools
+    """Sources × junctions: where they can leave it."""
 
 
 class Disconnection:
@@ -52,17 +60,24 @@ class Disconnection:
         from_start, to_end = entry[self._first] + length_along, entry + length_along[self._last]
         return Costs(closed, length, closed_along, length_along, from_start, to_end)
 
-    def sources(self, origins: Ints) -> Ints:
-        """The junctions at which passengers from these origins can join the folded graph."""
-        folded = self._folded
-        plain = origins[folded.junction[origins] < 0]
-        found = np.union1d(folded.junction[origins], folded.head[folded.line[folded.leaving[plain]]])
-        return ints(found[found >= 0])
+    def region(self, origins: Ints) -> Region:
+        folded, pairs = self._folded, self._pairs
+        # Per station: the junctions at the two ends of its line, or its own twice.
+        ends = folded.junction[:, None].repeat(2, axis=1)
+        plain = folded.junction < 0
+        ends[plain] = folded.head[folded.line[folded.leaving[plain]]]
+        sources = ints(np.unique(ends[origins]))
+        chosen = np.isin(pairs.origin, origins)
+        trees = np.searchsorted(sources, ends[pairs.origin[chosen]])
+        wanted = np.zeros((len(sources), len(folded.line_start) - 1), np.bool_)
+        wanted[trees[:, :, None], ends[pairs.destination[chosen]][:, None, :]] = True
+        return Region(origins, sources, wanted)
 
-    def cut(self, costs: Costs, origins: Ints, sources: Ints, slopes: Floats) -> float:
+    def cut(self, costs: Costs, region: Region, slopes: Floats) -> float:
         """Adds to the slope of each turn, and returns the constant."""
         folded, pairs = self._folded, self._pairs
-        shape = len(sources), len(folded.line_start) - 1
+        origins, sources, wanted = region
+        shape = wanted.shape
         distance, beyond, carried = np.full(shape, np.inf), np.zeros(shape), np.zeros(shape)
         first, via, order = np.empty(shape, np.int32), np.empty(shape, np.int32), np.full(shape, -1, np.int32)
         tree_of = np.zeros(shape[1], np.int32)
@@ -72,7 +87,7 @@ class Disconnection:
         _grow_trees(
             folded.line_start, folded.head, folded.slot_start, folded.edge, folded.base,
             costs.closed, costs.length, costs.closed_along, costs.length_along,
-            sources, distance, beyond, first, via, order,
+            sources, wanted, distance, beyond, first, via, order,
         )  # fmt: skip
         constant = _route_pairs(
             *folded[1:], costs.closed, costs.closed_along, costs.from_start, costs.to_end,
@@ -90,7 +105,7 @@ class Disconnection:
 def _grow_trees(
     line_start: Ints, head: Ints, slot_start: Ints, edge: Ints, base: Ints,
     closed: Floats, length: Floats, closed_along: Floats, length_along: Floats,
-    sources: Ints, distance: Floats, beyond: Floats, first: Ints, via: Ints, order: Ints,
+    sources: Ints, wanted: Bools, distance: Floats, beyond: Floats, first: Ints, via: Ints, order: Ints,
 ) -> None:  # fmt: skip
     """Dijkstra from each source. Per junction: the route's `first` slot, its closedness `beyond` the turn
     into that slot, and the line `via` which it arrives."""
@@ -98,8 +113,10 @@ def _grow_trees(
     for tree in range(len(sources)):
         source = sources[tree]
         distance[tree, source], keys[0], items[0] = 0.0, 0.0, source
-        size, settled = 1, 0
-        while size > 0:
+        size, settled, missing = 1, 0, 0
+        for far in range(wanted.shape[1]):
+            missing += wanted[tree, far]
+        while size > 0 and missing > 0:
             reached, near = keys[0], items[0]
             size -= 1
             pop(keys, items, size)
@@ -107,6 +124,7 @@ def _grow_trees(
                 continue
             order[tree, settled] = near
             settled += 1
+            missing -= wanted[tree, near]
             entered = 0 if near == source else base[slot_start[via[tree, near] + 1] - 1]
             for line in range(line_start[near], line_start[near + 1]):
                 start, end, far = slot_start[line], slot_start[line + 1] - 1, head[line]

@@ -7,8 +7,6 @@ from scipy.sparse.csgraph import depth_first_order, minimum_spanning_tree
 from rnvm_core.arrays import Ints, ints
 from rnvm_core.plugin import Case
 
-_REGIONS = 16
-
 
 def regions(case: Case) -> list[Ints]:
     """Groups of neighbouring origins with about equal numbers of passengers."""
@@ -21,8 +19,8 @@ def regions(case: Case) -> list[Ints]:
     tree = minimum_spanning_tree(csr_array((minutes, (ints(tail), ints(head))), shape=(count + 1, count + 1)))
     walk = depth_first_order(tree, count, directed=False, return_predecessors=False)[1:]
     walk = walk[passengers[walk] > 0]
+    # More regions need fewer rounds of cuts but add rows to each, which pays only where a round is dear.
+    parts = min(16, max(4, len(case.pairs) // 1000))
     middle = np.cumsum(passengers[walk]) - passengers[walk] / 2
-    region = (middle * _REGIONS / (passengers.sum() or 1.0)).astype(np.int32)
-    return [ints(walk[region == number]) for number in range(_REGIONS) if np.any(region == number)] or [
-        ints([])
-    ]
+    region = (middle * parts / (passengers.sum() or 1.0)).astype(np.int32)
+    return [ints(walk[region == number]) for number in range(parts) if np.any(region == number)] or [ints([])]

@@ -23,7 +23,7 @@ class RnvmCuts:
         self._graph = graph = PromisedGraph(study)
         self._regions = regions(case)
         self._disconnection = Disconnection(case, graph, cut_off * case.served_passengers)
-        self._sources = [self._disconnection.sources(origins) for origins in self._regions]
+        self._trees = [self._disconnection.region(origins) for origins in self._regions]
         self._size = len(case.pairs)
         region = np.zeros(len(case.track.ids), np.int32)
         for number, origins in enumerate(self._regions):
@@ -52,7 +52,7 @@ class RnvmCuts:
         return np.array(constants), (weights.elements @ slopes.T).T
 
     def _region(self, costs: Costs, slopes: Floats, number: int) -> float:
-        cut_off = self._disconnection.cut(costs, self._regions[number], self._sources[number], slopes[number])
+        cut_off = self._disconnection.cut(costs, self._trees[number], slopes[number])
         return cut_off + _usual_routes(*self._steps[number], costs.closed, slopes[number])
 
 
