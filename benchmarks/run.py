@@ -6,7 +6,6 @@ It needs ../shared/data, and a machine with nothing else to do.
 """
 
 import argparse
-import re
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -15,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from measuring import DATA, ROOT, Measured, case_files, known_optima, measure
+from pages import Row, publish
 
 from rnvm_core import Study, load_study
 from rnvm_core.betweenness import link_betweenness
 
-Row = dict[str, object]
 PAGE = ROOT / "docs" / "performance.md"
 
 
@@ -184,9 +183,9 @@ def alternatives() -> Iterator[Row]:
             if n <= 2:
                 runs["`enumerate`"] = _assess(case, n, "--solver", "enumerate", repeats=1)
             with tempfile.TemporaryDirectory() as folder:
-                (file := Path(folder, "study.toml")).write_text('[solver]\nname = "greedy"\nswaps = false\n')
                 timetable, *data = case_files(case)
-                file.write_text(f"timetable = '{timetable}'\n{file.read_text()}")
+                file = Path(folder, "study.toml")
+                file.write_text(f"timetable = '{timetable}'\nsolver = {{ name = 'greedy', swaps = false }}")
                 runs["One link at a time"] = measure("assess", file, *data, "-n", n, "--json", repeats=1)
             closing = [":".join(study.case.track.arc_ends[2 * link]) for link in busiest[:n]]
             runs["By betweenness"] = measure(
@@ -203,17 +202,6 @@ SECTIONS: dict[str, Callable[[], Iterator[Row]]] = {
 }
 
 
-def _publish(section: str, rows: list[Row]) -> None:
-    lines = [list(rows[0]), ["---"] * len(rows[0]), *(row.values() for row in rows)]
-    table = "\n".join(f"| {' | '.join(map(str, line))} |" for line in lines)
-    print(table)
-    start, end = f"<!-- {section} -->", f"<!-- /{section} -->"
-    page = PAGE.read_text(encoding="utf-8")
-    PAGE.write_text(
-        re.sub(f"(?s){start}.*{end}", lambda _: f"{start}\n{table}\n{end}", page), encoding="utf-8"
-    )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument(
@@ -225,10 +213,12 @@ def main() -> None:
     if not DATA.is_dir():
         parser.error(f"{DATA} is missing")
     for harm in ("rnvm", "delay"):
-        # Compiles the kernels, which only the first-run row should pay for.
-        _assess("nl-east", 2, "--measure", harm, repeats=1)
+        # Leaves bytecode and compiled kernels on disk, which only the first-run row should pay for.
+        with tempfile.TemporaryDirectory() as folder:
+            warm_up = ["assess", *case_files("nl-east"), "-n", 2, "--measure", harm, "--out", folder]
+            measure(*warm_up, repeats=1, PYTHONDONTWRITEBYTECODE="")
     for section in sections:
-        _publish(section, list(SECTIONS[section]()))
+        publish(PAGE, section, list(SECTIONS[section]()))
 
 
 if __name__ == "__main__":
