@@ -42,7 +42,7 @@ class PriceEstimate:
                 break
             best, before = searched[pool.best(searched)], searched[pool.best(searched[:known])]
             seating.bound_by(self.prices, best)
-            discovered = np.sum(seating.demand * (best - before)) / seating.bound
+            discovered = float(np.sum(seating.demand * (best - before))) / seating.bound
             exploring = discovered > max(0.02 * rate**2, 1e-5)
             gains = searched
             if not exploring:
