@@ -4,8 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
-import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,19 +36,24 @@ def measure(*arguments: object, repeats: int = 3, **environment: str) -> Measure
     return Measured(median.seconds, max(run.megabytes for run in runs), median.output)
 
 
+# A child's peak memory starts at its parent's, so a bare interpreter stands between this script and rnvm.
+_STOPWATCH = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
+print(time.perf_counter() - started, usage.ru_maxrss, file=sys.stderr)
+sys.exit(status != 0)
+"""
+
+
 def _once(arguments: tuple[object, ...], environment: dict[str, str]) -> Measured:
-    with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
-        started = time.perf_counter()
-        command = [RNVM, *map(str, arguments)]
-        process = subprocess.Popen(command, stdout=out, stderr=err, env=os.environ | environment)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        out.seek(0)
-        err.seek(0)
-        if process.returncode:
-            raise SystemExit(f"{' '.join(map(str, command))} failed:\n{err.read()}")
-        return Measured(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), out.read())
+    command = [str(RNVM), *map(str, arguments)]
+    watched = [sys.executable, "-S", "-c", _STOPWATCH, *command]
+    done = subprocess.run(watched, capture_output=True, text=True, env=os.environ | environment)
+    if done.returncode:
+        raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
+    seconds, peak = map(float, done.stderr.split()[-2:])
+    return Measured(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), done.stdout)
 
 
 def case_files(case: str, demand: str | Path = "demand.csv") -> list[object]:

@@ -73,6 +73,8 @@ def program() -> int:
     """`main` for a process of its own."""
     # Imports and timetables make millions of objects that live on; scanning them took a third of a small run.
     gc.set_threshold(500_000, 10, 10)
+    # Nothing here gains from BLAS threads, which would spin on the cores that the searches use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         return main()
     finally:

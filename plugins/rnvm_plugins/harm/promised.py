@@ -17,7 +17,7 @@ class Weights(NamedTuple):
     closed: Floats
     """Per turn: how closed its elements are, in sum."""
     elements: Any
-    """A sparse 0/1 matrix, elements × turns."""
+    """A sparse 0/1 matrix, elements × turns, that gathers the slopes of turns by element."""
 
 
 class PromisedGraph:
@@ -65,14 +65,15 @@ class PromisedGraph:
 
     def weights(self, point: Floats) -> Weights:
         """Each edge relies on its section that is least closed at `point`."""
-        elements = self._only_choice
-        if elements is None:
-            elements = self._turns(np.lexsort((self._sections @ point, self._edge_of))[self._first])
-        return Weights(point @ elements, elements)
+        by_turn, by_element = self._only_choice or self._turns(
+            np.lexsort((self._sections @ point, self._edge_of))[self._first]
+        )
+        return Weights(by_turn @ point, by_element)
 
-    def _turns(self, chosen: Any) -> Any:
+    def _turns(self, chosen: Any) -> tuple[Any, Any]:
         after = self._sections[chosen[self._after]]
-        return (after - after.multiply(self._sections[chosen[self._before]])).T.tocsr()
+        new = after - after.multiply(self._sections[chosen[self._before]])
+        return new, new.T
 
 
 def _incidence(rows: list[Any], width: int) -> Any:

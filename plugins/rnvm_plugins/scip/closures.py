@@ -26,12 +26,12 @@ def add_closure_budget(model: Model, search: Search) -> list[Any]:
 def _differ_from_known(model: Model, search: Search, closed: Sequence[Any]) -> None:
     """Against each closure already reported: cut a corridor that it spares, and spare one that it cuts."""
     for known in search.known:
-        elsewhere = np.flatnonzero(~np.isin(search.corridors, list(known)))
+        elsewhere = np.flatnonzero(~np.isin(search.corridors, list(known))).tolist()
         model.addCons(quicksum(closed[element] for element in elsewhere) >= 1)
         spared = [model.addVar(vtype="B") for _ in known]
         model.addCons(quicksum(spared) >= 1)
         for corridor, spare in zip(sorted(known), spared, strict=True):
-            for element in np.flatnonzero(search.corridors == corridor):
+            for element in np.flatnonzero(search.corridors == corridor).tolist():
                 model.addCons(closed[element] + spare <= 1)
 
 

@@ -79,11 +79,11 @@ class HarmHandler(Conshdlr):  # type: ignore[misc]
     def conssepalp(self, *unused: Any) -> dict[str, Any]:
         if self.session.stop_if_due():
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        point, harm = self._values(None)
-        excess = harm.sum() - self.trials.most
+        excess = self.closures.unit * sum(variable.getLPSol() for variable in self._harm) - self.trials.most
         root = self.model.getDepth() == 0
         if self._stalled(excess, root):
             return {"result": SCIP_RESULT.DIDNOTFIND}
+        point, harm = self._values(None)
         least = max(self._tolerance(), _NEGLIGIBLE * excess) / len(harm)
         for share in (_BLEND_AT_ROOT if root else _BLEND_IN_TREE, 0.0):
             blend = share * self._centre + (1 - share) * point

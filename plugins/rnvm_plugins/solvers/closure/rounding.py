@@ -14,17 +14,18 @@ from rnvm_plugins.solvers.closure.trials import Trials
 
 def round_to_closure(trials: Trials, point: Floats, budgets: float = 1.0) -> Closure:
     """Cuts the most closed corridors, each at its most closed element, until so many budgets are spent."""
-    search, left = trials.search, point.copy()
-    wanted, to_spend = np.bincount(search.corridors, point), budgets * search.budget + 1e-9
-    closure: list[int] = []
-    while wanted.max(initial=0.0) > 1e-6 and to_spend >= search.costs.min():
-        corridor = wanted.argmax()
-        element = int(np.argmax(np.where(search.corridors == corridor, left, -1.0)))
-        if left[element] > 0 and search.costs[element] <= to_spend:
+    search, closure = trials.search, []
+    wanted = np.bincount(search.corridors, point)
+    claims = []
+    for element in sorted(np.flatnonzero(point > 1e-9).tolist(), key=lambda element: -point[element]):
+        # A corridor's second element only has what is left once the first is wholly closed.
+        claims.append((wanted[search.corridors[element]], element))
+        wanted[search.corridors[element]] -= 1.0
+    to_spend = budgets * search.budget + 1e-9
+    for claim, element in sorted(claims, reverse=True):
+        if claim > 1e-6 and search.costs[element] <= to_spend:
             closure.append(element)
             to_spend -= search.costs[element]
-        wanted[corridor] -= 1.0
-        left[element] = 0.0
     return tuple(sorted(closure))
 
 
@@ -57,7 +58,8 @@ class Rounding(Heur):  # type: ignore[misc]
         model, trials = self.model, self.trials
         if self.session.stop_if_due():
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        if model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL and not infeasible:
+        due = timing != SCIP_HEURTIMING.DURINGLPLOOP or model.getDepth() == 0
+        if due and model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL and not infeasible:
             point = np.array([variable.getLPSol() for variable in self.closures.closed])
             trials.rise(round_to_closure(trials, point))
             # Dear, so only once the tree grows, and ever more rarely.
