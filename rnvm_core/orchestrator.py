@@ -64,7 +64,9 @@ def run_assessment(study: Study, top: int, progress: Progress | None, started: f
         seconds["usual_routes"] = (prepared := time.monotonic()) - began
         # The response goes over all routes a few times, so it takes about in step with listing them.
         reserve = min(0.3 * clock.remaining, 0.5 + 3 * seconds["usual_routes"])
-        found = find_worst(study, top, clock.within(clock.remaining - reserve), progress or (lambda *_: None))
+        searching = clock.within(clock.remaining - reserve)
+        found = find_worst(study, top, searching, progress or (lambda *_: None))
+        stopped = searching.expired or any(status == "time_limit" for _, status in found)
         seconds["search"] = time.monotonic() - prepared
         described = [
             _describe(study, [study.elements[at] for at in answer.closure], status, answer.bound)
@@ -72,9 +74,13 @@ def run_assessment(study: Study, top: int, progress: Progress | None, started: f
         ]
         finding, service = described[0]
         logger.info("{}: harm {:.2f}, bound {}", finding.status, finding.harm, finding.bound)
-        return _result(
-            study, finding, service, clock, seconds, found[0][0], tuple(other for other, _ in described[1:])
-        )
+        alternatives = tuple(other for other, _ in described[1:])
+        result = _result(study, finding, service, clock, seconds, found[0][0], alternatives)
+    if len(found) < top:
+        why = "the search was stopped" if stopped else "no other closure that really differs does harm"
+        note = Note(text=f"Closures listed: {len(found)} of {top}, as {why}.")
+        return result.model_copy(update={"notes": (*result.notes, note)})
+    return result
 
 
 def run_evaluation(study: Study, close: Iterable[Closing], started: float) -> Result:

@@ -31,9 +31,9 @@ def find_worst(study: Study, top: int, clock: Clock, progress: Progress) -> list
         # The worst closure matters most, so each search may take half of the time that is left.
         share = clock if len(found) == top - 1 else clock.within(clock.remaining / 2)
         answer, status = _solve(study, replace(search, clock=share))
-        if found and not answer.closure:
-            break
-        found.append((answer, status))
+        # Without its idle elements a closure may be part of a known one, and so nothing new.
+        if not found or search.allows(answer.closure):
+            found.append((answer, status))
         if not answer.closure or clock.expired:
             break
         corridors = frozenset(search.corridors[list(answer.closure)].tolist())
@@ -63,7 +63,7 @@ def _solve(study: Study, search: Search) -> tuple[Answer, Status]:
     stopped = search.clock.expired
     if answer.closure and not search.allows(answer.closure):
         raise PluginError(f"{solver.label()} gave a closure that the search does not allow.")
-    closure, harm = _without_idle_elements(study, search, answer.closure)
+    closure, harm = _without_idle_elements(study, answer.closure)
     if set(closure) != set(answer.closure):
         answer = replace(answer, flows=None, retimed=None)
     noise = harm_noise(harm, normal)
@@ -98,7 +98,7 @@ def most_within_budget(gains: Floats, search: Search) -> float:
     return float(taken @ gains[order])
 
 
-def _without_idle_elements(study: Study, search: Search, closure: Sequence[int]) -> tuple[Closure, float]:
+def _without_idle_elements(study: Study, closure: Sequence[int]) -> tuple[Closure, float]:
     """Drops what adds no harm: a solver may spend budget that it has no use for."""
     kept = sorted(set(map(int, closure)))
     harm = study.harm_of_links(study.links_of(kept))
@@ -107,7 +107,4 @@ def _without_idle_elements(study: Study, search: Search, closure: Sequence[int])
         without = study.harm_of_links(study.links_of(rest))
         if without >= harm - 1e-12 * abs(harm):
             kept, harm = rest, without
-    # What remains may be part of a known closure, and so nothing new.
-    if kept and not search.allows(kept):
-        return (), study.normal_harm
     return tuple(kept), harm

@@ -14,7 +14,8 @@ def station_totals(result: SavedResult) -> pd.DataFrame:
     stations, pairs = result.network.stations, result.pairs
 
     def at_either_end(values: Floats) -> Floats:
-        return np.bincount(np.append(pairs.origin, pairs.destination), np.tile(values, 2), len(stations))
+        ends = np.append(pairs.origin, pairs.destination)
+        return np.bincount(ends, np.tile(values, 2), len(stations)).astype(np.float64)
 
     effects = pair_effects(pairs)
     effects["lost_minutes"] = np.nan_to_num(effects.pop("extra_minutes")) * effects["delayed"]

@@ -23,8 +23,8 @@ class HarmCuts(Protocol):
     def at(self, point: Floats) -> tuple[Floats, Floats]:
         """Constants (one per group) and slopes (groups × elements), none negative, tight near `point`.
 
-        `point` says how closed each element is, from 0 to 1. Whatever the point, no closure may harm a
-        group by more than its constant plus its slopes of the closed elements.
+        `point` says how closed each element is, from 0 to 1. Whatever the point, no closure within the
+        study's `n` may harm a group by more than its constant plus its slopes of the closed elements.
         """
 
 

@@ -47,6 +47,7 @@ def check_promises(study: Study, n: int = 2) -> None:
 
 def check_cuts(study: Study, n: int = 2) -> None:
     """The measure's cuts, if it has any, bound the harm of every closure, wherever they are taken."""
+    study = study.replace(n=n)
     cuts, label, count = study.cuts, study.plugins.measure.label(), len(study.elements)
     if cuts is None:
         return

@@ -60,9 +60,10 @@ def test_demand_of_any_size(seed, scale):
 @pytest.mark.parametrize("measure", ["rnvm", "delay"])
 @pytest.mark.parametrize("seed", range(8))
 def test_cuts_bound_every_closure_and_touch_whole_ones(seed, measure):
-    study = load_study(random_dataset(seed), measure=measure)
+    n = 1 + seed % 3
+    study = load_study(random_dataset(seed, stations=12), measure=measure, n=n)
     count, draw = len(study.elements), np.random.default_rng(seed)
-    closures = draw.random((40, count)) < 0.3
+    closures = draw.random((60, count)).argsort(axis=1) < n
     rises = np.array([study.harm_of_links(np.flatnonzero(closure).tolist()) for closure in closures])
     rises -= study.normal_harm
     for point in draw.random((6, count)) ** 3:
@@ -71,6 +72,14 @@ def test_cuts_bound_every_closure_and_touch_whole_ones(seed, measure):
     for closure, rise in zip(closures, rises, strict=True):
         constants, slopes = study.cuts.at(1.0 * closure)
         assert constants.sum() + slopes.sum(axis=0) @ closure == pytest.approx(rise, abs=1e-6)
+
+
+@pytest.mark.parametrize(("n", "charged"), [(2, False), (3, True)])
+def test_junctions_that_the_budget_cannot_part_are_not_charged(n, charged):
+    trains = [train for way in ("A N B", "A S B", "A B") for train in both_ways(way, way)]
+    study = load_study(dataset(trains, {"A B": 10}), measure={"disconnection_weight": 1}, n=n)
+    _, slopes = study.cuts.at(np.full(5, 0.3))
+    assert slopes.any() == charged
 
 
 @pytest.mark.parametrize("n", [1, 2, 3])
@@ -97,6 +106,15 @@ def test_top_skips_the_same_cut_one_station_along():
     result = assess(study, 1, top=5)
     found = [finding.closed_links for finding in (result, *result.alternatives)]
     assert found == [(("C", "Hub"),), (("E", "Hub"),), (("Hub", "W"),)]
+    assert "3 of 5, as no other closure" in result.notes[-1].text
+
+
+def test_top_passes_over_a_known_cut_padded_with_a_harmless_link():
+    lines = {"branch": "A X", "twig": "A Y", "ring": "A B C A", "idle": "A Z"}
+    trains = [train for id, way in lines.items() for train in both_ways(id, way)]
+    study = load_study(dataset(trains, {"X A": 100, "Y A": 1, "B A": 5}), measure={"disconnection_weight": 1})
+    result = assess(study, 2, top=3)
+    assert [finding.disconnected for finding in (result, *result.alternatives)] == [101, 5]
 
 
 def test_greedy_misses_a_pair_that_only_hurts_together():

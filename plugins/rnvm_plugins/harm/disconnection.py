@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rnvm_core import Study
 from rnvm_core.arrays import Bools, Floats, Ints, ints, kernel
 from rnvm_core.paths.dijkstra import pop, push
-from rnvm_core.plugin import Case
 from rnvm_plugins.harm.folded import fold
 from rnvm_plugins.harm.promised import WHOLLY_CLOSED, PromisedGraph
 
@@ -39,9 +39,9 @@ class Region(NamedTuple):
 
 
 class Disconnection:
-    def __init__(self, case: Case, graph: PromisedGraph, harm: Floats) -> None:
-        self._pairs, self._harm = case.pairs, harm
-        self._folded = folded = fold(case.track, graph)
+    def __init__(self, study: Study, graph: PromisedGraph, harm: Floats) -> None:
+        self._pairs, self._harm = study.case.pairs, harm
+        self._folded = folded = fold(study, graph)
         # Of equally closed routes take the fastest, by too little to ever prefer a closed one.
         self._haste = 1e-3 * graph.turn_minutes / graph.minutes.sum()
         self._first, self._last = folded.slot_start[folded.line], folded.slot_start[folded.line + 1] - 1

@@ -53,8 +53,8 @@ class PromisedGraph:
         options.append(open_always)
         self._edge_of = np.arange(len(options)).repeat([len(sections) for sections in options])
         self._first = offsets(self._edge_of, len(options))[:-1]
-        links_in_section = _incidence([links for sections in options for links in sections], len(track.links))
-        links_in_element = _incidence([element.links for element in study.elements], len(track.links))
+        links_in_section = incidence([links for sections in options for links in sections], len(track.links))
+        links_in_element = incidence([element.links for element in study.elements], len(track.links))
         self._sections = ((links_in_section @ links_in_element.T) > 0).astype(np.float64)
         self._only_choice = self._turns(self._first) if len(self._edge_of) == len(options) else None
 
@@ -76,7 +76,7 @@ class PromisedGraph:
         return new, new.T
 
 
-def _incidence(rows: list[Any], width: int) -> Any:
+def incidence(rows: list[Any], width: int) -> Any:
     columns = [column for row in rows for column in row]
     starts = np.cumsum([0, *map(len, rows)])
     return csr_array((np.ones(len(columns)), ints(columns), starts), shape=(len(rows), width))

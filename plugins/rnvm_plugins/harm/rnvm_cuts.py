@@ -22,7 +22,7 @@ class RnvmCuts:
         case, usual = study.case, study.usual_routes
         self._graph = graph = PromisedGraph(study)
         self._regions = regions(case)
-        self._disconnection = Disconnection(case, graph, cut_off * case.served_passengers)
+        self._disconnection = Disconnection(study, graph, cut_off * case.served_passengers)
         self._trees = [self._disconnection.region(origins) for origins in self._regions]
         self._size = len(case.pairs)
         region = np.zeros(len(case.track.ids), np.int32)
