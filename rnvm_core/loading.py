@@ -62,7 +62,7 @@ class Loading:
             raise InputError(f"{self._where}: '{key}' needs a path.")
         if path is not None and not path.exists():
             raise InputError(missing_file(path))
-        name = source.loader or self._recognise(kind, Path(path or ""))
+        name = source.loader or self.recognise(kind, Path(path or ""))
         loader = self.loaders[key] = self._registry.build(kind, name, source.options, self._where.at(key))
         with blame(loader.label()):
             try:
@@ -72,7 +72,7 @@ class Loading:
             except OSError as error:
                 raise InputError(f"{error.filename or path}: {error.strerror or error}") from None
 
-    def _recognise(self, kind: Any, path: Path) -> str:
+    def recognise(self, kind: Any, path: Path) -> str:
         loaders: dict[str, type[Loader]] = self._registry.classes(kind)
         willing = []
         for name, loader in loaders.items():

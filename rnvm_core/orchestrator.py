@@ -1,15 +1,13 @@
 """The two main jobs: search, respond, and put the result together."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
-
-import numpy as np
 
 from rnvm_core.clock import Clock
 from rnvm_core.diagnosis import diagnose
 from rnvm_core.errors import InputError
-from rnvm_core.interfaces.disruptions import Element
+from rnvm_core.findings import simulate
 from rnvm_core.interfaces.solvers import Answer
 from rnvm_core.log import logger
 from rnvm_core.response import respond
@@ -18,7 +16,7 @@ from rnvm_core.search import Progress, find_worst
 from rnvm_core.service import Service
 from rnvm_core.study import Closing, Study
 from rnvm_schemas import Note
-from rnvm_schemas.result import ClosedElement, Finding, Status
+from rnvm_schemas.result import Finding
 
 # After Ctrl-C the response still gets this many seconds to improve.
 _GRACE = 1.5
@@ -69,7 +67,7 @@ def run_assessment(study: Study, top: int, progress: Progress | None, started: f
         stopped = searching.expired or any(status == "time_limit" for _, status in found)
         seconds["search"] = time.monotonic() - prepared
         described = [
-            _describe(study, [study.elements[at] for at in answer.closure], status, answer.bound)
+            simulate(study, [study.elements[at] for at in answer.closure], status, answer.bound)
             for answer, status in found
         ]
         finding, service = described[0]
@@ -88,7 +86,7 @@ def run_evaluation(study: Study, close: Iterable[Closing], started: float) -> Re
     clock, seconds = _clock(study, started), {"load": time.monotonic() - started}
     with clock.catching_ctrl_c():
         began = time.monotonic()
-        finding, service = _describe(study, study.find(close), "evaluated", None)
+        finding, service = simulate(study, study.find(close), "evaluated", None)
         seconds["usual_routes"] = time.monotonic() - began
         return _result(study, finding, service, clock, seconds, None, ())
 
@@ -96,37 +94,6 @@ def run_evaluation(study: Study, close: Iterable[Closing], started: float) -> Re
 def _clock(study: Study, started: float) -> Clock:
     limit = study.settings.time_limit
     return Clock(None if limit is None else limit - (time.monotonic() - started))
-
-
-def _describe(
-    study: Study, elements: Sequence[Element], status: Status, bound: float | None
-) -> tuple[Finding, Service]:
-    case, ends = study.case, study.case.track.arc_ends
-    service = study.service((link for element in elements for link in element.links), check=True)
-    harm = study.harm_of_service(service)
-    rise, gap = harm - study.normal_harm, None
-    if bound is not None and (bound <= harm or rise > 0):
-        gap = 0.0 if bound <= harm else (bound - harm) / rise
-    finding = Finding(
-        status=status,
-        closed_links=tuple(ends[2 * link] for link in service.closed_links),
-        closed_link_ids=tuple(case.track.links[link].id for link in service.closed_links),
-        closed_elements=tuple(
-            ClosedElement(
-                id=element.id,
-                name=element.name,
-                cost=element.cost,
-                links=tuple(ends[2 * link] for link in element.links),
-                stations=element.stations,
-            )
-            for element in elements
-        ),
-        harm=harm,
-        bound=bound,
-        gap=gap,
-        disconnected=float(np.sum(case.served_passengers[~case.connected(service.served)])),
-    )
-    return finding, service
 
 
 def _result(

@@ -8,17 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rnvm_core.errors import InputError
+from rnvm_core.findings import described, disconnected
 from rnvm_core.saved import Saved
 from rnvm_core.wording import amount
 from rnvm_schemas.ranking import RankedElement, SavedRanking
-from rnvm_schemas.result import ClosedElement
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from rnvm_core.case import Case
-    from rnvm_core.interfaces.disruptions import Element
-    from rnvm_core.service import Service
     from rnvm_core.study import Study
 
 _IDLE_KEYS = ("n", "gap", "solver", "time_limit", "assignment", "retiming", "response_weight")
@@ -118,14 +115,3 @@ def rank(study: Study, *, progress: Callable[[int, int], None] | None = None, **
         settings=study.plugins.spelled_out,
         network=case.track.network,
     )
-
-
-def described(case: Case, element: Element) -> ClosedElement:
-    links = tuple(case.track.arc_ends[2 * link] for link in element.links)
-    return ClosedElement(
-        id=element.id, name=element.name, cost=element.cost, links=links, stations=element.stations
-    )
-
-
-def disconnected(case: Case, service: Service) -> float:
-    return float(np.sum(case.served_passengers[~case.connected(service.served)]))

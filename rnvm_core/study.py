@@ -78,7 +78,7 @@ class Study:
     ) -> None:
         self.settings = settings
         self.registry = registry
-        self._path, self._given = path, given
+        self.path, self._given = path, given
         self._where = str(path or "study")
         self.plugins = Lineup(settings, registry, Place(path))
 
@@ -102,7 +102,7 @@ class Study:
         """A study with some settings changed, which reuses what they leave alone."""
         if all(value is None for value in settings.values()):
             return self
-        return Study(override(self.settings, settings), self.registry, self._path, self._given, like=self)
+        return Study(override(self.settings, settings), self.registry, self.path, self._given, like=self)
 
     def harm(self, close: Iterable[Closing]) -> float:
         """The harm of closing these links, stations or groups."""
@@ -182,11 +182,11 @@ class Study:
         try:
             return Case(self.dataset, self.settings, self._where)
         except InputError as error:
-            raise InputError(*map(Place(self._path, ("trains",)).with_line, error.args)) from None
+            raise InputError(*map(Place(self.path, ("trains",)).with_line, error.args)) from None
 
     def _elements(self) -> tuple[Element, ...]:
         label = self.plugins.disruption.label()
-        with Place(self._path, ("disruption",)).pointing(label), blame(label):
+        with Place(self.path, ("disruption",)).pointing(label), blame(label):
             elements = tuple(self.plugins.disruption.elements(self.case))
             for element in elements:
                 if not isinstance(element, Element):

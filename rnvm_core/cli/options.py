@@ -92,7 +92,7 @@ def open_study(arguments: Namespace) -> Study:
 
     announce_compiling(_say_compiling)
     study = load_study(arguments.source, plugins=arguments.plugin, **settings_of(arguments))
-    _refuse_idle_plugins(arguments, study)
+    refuse_idle_plugins(arguments, study)
     return study
 
 
@@ -100,7 +100,7 @@ def _say_compiling() -> None:
     print("note: Compiling the fast loops for this machine. Later runs skip this.", file=sys.stderr)
 
 
-def _refuse_idle_plugins(arguments: Namespace, study: Study) -> None:
+def refuse_idle_plugins(arguments: Namespace, study: Study) -> None:
     from rnvm_core.registry import HOOK_OF_KIND
 
     used = {type(plugin) for plugin in study.plugins.in_use()}

@@ -85,7 +85,7 @@ def run(arguments: Namespace) -> int:
     with redirect_stdout(sys.stderr):
         planned = plan(sources, budgets, weights, demands, arguments.plugin, settings)
         if all(bundle for _, bundle in planned.runs):
-            _refuse_idle_plugins(arguments, planned.studies)
+            refuse_idle_plugins(arguments, planned.studies)
         found = carry_out(planned, arguments.out, arguments.workers, arguments.scheduler, _show_progress)
     show_notes(dict.fromkeys(note for run in found.runs if run.outcome for note in run.outcome.summary.notes))
     if arguments.json:
@@ -96,13 +96,13 @@ def run(arguments: Namespace) -> int:
     return int(any(run.error is not None for run in found.runs))
 
 
-def _refuse_idle_plugins(arguments: Namespace, studies: list[Study]) -> None:
+def refuse_idle_plugins(arguments: Namespace, studies: list[Study]) -> None:
     """It is enough that one study uses a plugin."""
     for file in arguments.plugin:
         alone = Namespace(plugin=[file], out=arguments.out)
         for study in studies:
             try:
-                options._refuse_idle_plugins(alone, study)
+                options.refuse_idle_plugins(alone, study)
                 break
             except InputError:
                 if study is studies[-1]:

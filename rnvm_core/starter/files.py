@@ -72,13 +72,13 @@ def _loader_classes(key: str, settings: StudyFile, registry: Registry, folder: P
         return [type(registry.build(kind, given.loader, given.options, key))]
     loading = Loading(registry, folder, Place(None))
     if given and given.path:
-        return [classes[loading._recognise(kind, given.path)]]
+        return [classes[loading.recognise(kind, given.path)]]
     if key == "timetable" or (given and key != "demand"):
         raise InputError(f"'{key}' needs a path.")
     names = []
     if not given:
         with suppress(InputError, OSError):
-            names.append(loading._recognise(kind, Path(f"{key}.csv")))
+            names.append(loading.recognise(kind, Path(f"{key}.csv")))
     return [classes[name] for name in (*names, "gravity") if name in classes]
 
 

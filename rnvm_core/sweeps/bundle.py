@@ -49,7 +49,7 @@ class Bundle:
 
 def pack(study: Study) -> Bundle:
     settings, plugins = study.settings, study.plugins
-    needs = Needs((Path.cwd(), *([absolute(study._path).parent] if study._path else [])))
+    needs = Needs((Path.cwd(), *([absolute(study.path).parent] if study.path else [])))
     extra = [absolute(each) if isinstance(each, str | Path) else each for each in study.registry.extra]
     for module in installed_plugins():
         needs.add_module(module, is_plugin=True)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from rnvm_core.clock import Clock
+from rnvm_core.findings import described, disconnected
 from rnvm_core.orchestrator import assess
-from rnvm_core.ranking import described, disconnected
 from rnvm_core.result import Result
 from rnvm_core.study import Study
 from rnvm_schemas.sweep import Outcome, Singles

@@ -54,7 +54,7 @@ def _labelled(values: Sequence[Any], what: str) -> dict[Any, Any]:
 
 def _name_of(value: Any) -> Any:
     if isinstance(value, Study):
-        return value.settings.name or value._path or getattr(value.settings.timetable, "path", None)
+        return value.settings.name or value.path or getattr(value.settings.timetable, "path", None)
     if isinstance(value, Mapping):
         return " ".join(str(value[key]) for key in ("path", "loader", "sheet") if value.get(key))
     return value if isinstance(value, str | os.PathLike) else None
