@@ -12,7 +12,8 @@ from rnvm_plugins.harm.rnvm import Rnvm
 
 @pytest.fixture(scope="module")
 def study():
-    return load_study(random_dataset(5, stations=40))
+    """A network whose first cuts prove nothing."""
+    return load_study(random_dataset(4, stations=40))
 
 
 @pytest.mark.parametrize("solver", ["bpc", "enumerate", "greedy"])
