@@ -90,6 +90,21 @@ def test_bpc_equals_enumerate(rule, disruption, measure):
         check_cuts(study, 1)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_delay_cuts_hold_where_only_some_trains_have_a_bus(seed):
+    network = random_dataset(seed)
+    routes = sorted({each.route for each in network.timetable.trains})[seed % 2 :: 2]
+    rules = [*["turn_at"][: seed % 3 == 0], {"name": "replacement_bus", "routes": routes, "slowdown": 3}]
+    check_cuts(load_study(network, rules=rules, measure={"name": "delay", "cap_minutes": 10 + 10 * seed}), 2)
+
+
+def test_delay_cuts_charge_a_link_with_a_bus_only_the_minutes_that_it_is_slower():
+    rules = [{"name": "replacement_bus", "slowdown": 1.5}]
+    study = load_study(dataset([train("t", "A B C")], {"A C": 10, "B C": 1}), rules=rules, measure="delay")
+    constants, slopes = study.cuts.at(np.zeros(2))
+    assert (constants.sum(), *slopes.sum(axis=0)) == pytest.approx((0, *study.case.minutes[::2] * [5, 5.5]))
+
+
 class Boastful(Rule):
     """Promises every link, yet cancels the train once `links` are closed."""
 
