@@ -35,10 +35,20 @@ def thin_out(trials: Trials, elements: set[int]) -> None:
     Adding elements one by one misses links that only hurt together; taking them away keeps those whole.
     """
     search = trials.search
+
+    def loss(element: int) -> float:
+        return (trials.rise(elements) - trials.rise(elements - {element})) / search.costs[element]
+
     while not search.affords(elements) and not search.clock.expired:
-        rise = trials.rise(elements)
-        losses = {at: (rise - trials.rise(elements - {at})) / search.costs[at] for at in sorted(elements)}
-        elements = elements - {min(losses, key=losses.__getitem__)}
+        # Weighing all elements is dear, so up to half of the excess goes at once.
+        order = sorted(sorted(elements), key=loss)
+        excess = search.costs[order].sum() - search.budget
+        count = max(1, int(np.searchsorted(np.cumsum(search.costs[order]), excess / 2, side="right")))
+        bearable = loss(order[min(count, len(order) - 1)])
+        for element in order[:count]:
+            # Of two that stand in for each other, the second matters once the first is gone.
+            if loss(element) <= bearable:
+                elements = elements - {element}
 
 
 class Rounding(Heur):  # type: ignore[misc]

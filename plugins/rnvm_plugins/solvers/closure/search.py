@@ -21,6 +21,10 @@ _SETTINGS = {
     "separating/maxstallroundsroot": -1,
     "separating/maxstallrounds": -1,
     "separating/poolfreq": 1,
+    # Cuts are dense, so few come back from the pool at a time.
+    "separating/maxcuts": 20,
+    # Rounding finds the closures, which leaves the tree to lower the bound.
+    "nodeselection/bfs/stdpriority": 1_000_000,
     # Strong branching sees only the cuts made so far, and on these dense rows costs more than it saves.
     "branching/pscost/priority": 100_000,
 }
