@@ -11,7 +11,7 @@ DEFAULT_SEATS = 500.0
 
 def select_trains(trains: Sequence[Train], selection: TrainSelection, where: str) -> list[int]:
     """The positions of the chosen trains. An entry that matches no train is an error."""
-    wanted = {"route": selection.routes, "agency": selection.agencies, "id": selection.trips}
+    wanted = {"route": selection.routes, "agency": selection.agencies, "trip": selection.trips}
     if not any(wanted.values()):
         return list(range(len(trains)))
     chosen: set[int] = set()
@@ -19,12 +19,14 @@ def select_trains(trains: Sequence[Train], selection: TrainSelection, where: str
     for attribute, names in wanted.items():
         having: dict[str, list[int]] = {}
         for position, train in enumerate(trains):
-            having.setdefault(getattr(train, attribute), []).append(position)
-        what = "trip" if attribute == "id" else attribute
+            for name in (
+                (train.id, train.trip or train.id) if attribute == "trip" else [getattr(train, attribute)]
+            ):
+                having.setdefault(name, []).append(position)
         for name in names:
             if name not in having:
                 faults.append(
-                    f"{where}: no train in the period has {what} '{name}'.{near_match(name, having)}"
+                    f"{where}: no train in the period has {attribute} '{name}'.{near_match(name, having)}"
                 )
             chosen.update(having.get(name, ()))
     if faults:

@@ -41,6 +41,7 @@ class Train(Calls):
     """One planned trip of a train or aircraft."""
 
     id: Id
+    trip: str = Field("", description="The source's trip, if that became several trains.")
     route: str = ""
     agency: str = ""
     name: str = ""

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from gtfs_feeds import CALLS, WEEK, Loaded, refusal, tables
+from rnvm_core import load_study
 
 DAILY = {"calendar": WEEK + "s,1,1,1,1,1,1,1,20260301,20260331\n", "calendar_dates": None}
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs,exact_times\n"
@@ -119,6 +120,18 @@ def test_frequencies_use_the_template_for_offsets_only(tmp_path, exact):
     assert list(loaded.trains) == ["t@06:00", "t@06:30", "t@07:00", "t@07:10"]
     assert loaded.minutes("t@06:30") == [390, 400, 410]
     assert list(Loaded(tmp_path, files, window="06:15-07:10").trains) == ["t@06:30", "t@07:00"]
+
+
+@pytest.mark.parametrize(
+    ("trip", "chosen"),
+    [("t", ["t#2@06:30", "t#2@07:00", "t@06:00", "t@06:30"]), ("t@06:30", ["t@06:30"]), ("u", ["u", "u#2"])],
+)
+def test_a_trip_id_picks_all_its_runs_and_parts(tmp_path, trip, chosen):
+    there_and_back = "B 8:00 C 8:10 D 8:20 C 8:30 B 8:40"
+    files = tables(dict.fromkeys("tu", there_and_back), frequencies=FREQUENCIES + "t,6:00:00,7:00:00,1800,\n")
+    dataset = Loaded(tmp_path, files, region={"stations": ["B", "C"]}).dataset
+    trains = load_study(dataset, trains=[{"trips": [trip], "seats": 7}]).case.trains
+    assert [train.id for train in trains if train.seats == 7] == chosen
 
 
 def test_overlapping_frequencies_are_refused(tmp_path):

@@ -80,6 +80,7 @@ def _train(trip: Trip) -> Train:
     _, stations, arrivals, departures, boarding, alighting, *_ = zip(*trip.calls, strict=True)
     return Train(
         id=trip.id,
+        trip=trip.trip_id,
         route=trip.route,
         agency=trip.agency,
         name=trip.name,

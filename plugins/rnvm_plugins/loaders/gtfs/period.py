@@ -4,7 +4,6 @@ import datetime
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 
 from rnvm_core.errors import InputError
 from rnvm_plugins.loaders.gtfs import limits
@@ -118,4 +117,4 @@ def _moved(trip: Trip, id: str, start: int) -> Trip:
     calls = trip.calls
     if later := start - calls[0].departure:
         calls = [c._replace(arrival=max(c.arrival + later, 0), departure=c.departure + later) for c in calls]
-    return replace(trip, id=id, calls=calls, starts=[])
+    return trip.renamed(id, calls, [])

@@ -39,6 +39,12 @@ class Trip:
     calls: list[Call] = field(default_factory=list)
     starts: list[range] = field(default_factory=list)
     """The departures of frequencies.txt."""
+    trip_id: str = ""
+    """As in the feed, once `id` differs from it."""
+
+    def renamed(self, id: str, calls: list[Call], starts: list[range]) -> "Trip":
+        trip_id = self.trip_id or (self.id if id != self.id else "")
+        return replace(self, id=id, calls=calls, starts=starts, trip_id=trip_id)
 
     def parts(self, stretches: Iterable[list[Call]]) -> list["Trip"]:
         """A trip for each stretch of its calls that has a leg."""
@@ -47,7 +53,7 @@ class Trip:
             later = calls[0].departure - self.calls[0].departure
             starts = [range(times.start + later, times.stop + later, times.step) for times in self.starts]
             id = self.id if number == 1 else f"{self.id}#{number}"
-            parts.append(replace(self, id=id, calls=calls, starts=starts))
+            parts.append(self.renamed(id, calls, starts))
         return parts
 
 
