@@ -6,6 +6,7 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import lil_array
 
+from clocks import Countdown
 from networks import dataset, random_dataset, shared_case, train
 from rnvm_core import evaluate, load_study
 from rnvm_core.plugin import Clock
@@ -54,22 +55,6 @@ def closed_at_random(seed, stations=None, scale=1.0, **settings):
     study = load_study(data.model_copy(update={"demand": demand}), **settings)
     links = random.Random(seed).sample(range(len(study.case.track.links)), seed % 3)
     return study.case, study.service(links)
-
-
-class Countdown(Clock):
-    """Runs out after it has been read so many times."""
-
-    def __init__(self, readings):
-        super().__init__()
-        self.readings = readings
-
-    @property
-    def remaining(self):
-        self.readings -= 1
-        return 1e6 if self.readings >= 0 else 0.0
-
-    def within(self, seconds):
-        return self
 
 
 @pytest.mark.parametrize("seed", range(30))

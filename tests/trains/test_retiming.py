@@ -3,6 +3,7 @@ from itertools import combinations, permutations, product
 
 import pytest
 
+from clocks import Countdown
 from networks import dataset, random_dataset, train
 from rnvm_core import evaluate, load_study, verify
 from rnvm_core.plugin import Clock
@@ -159,31 +160,15 @@ def test_with_no_time_the_timetable_is_conflict_free_and_its_gap_is_honest():
     assert hasty.trains.delay_minutes * (1 - hasty.retiming_gap) <= best.trains.delay_minutes
 
 
-class Fuse(Clock):
-    """Runs out once it has been asked so many times."""
-
-    def __init__(self, questions):
-        super().__init__()
-        self.questions = questions
-
-    @property
-    def remaining(self):
-        self.questions -= 1
-        return 60.0 if self.questions > 0 else 0.0
-
-    def within(self, seconds):
-        return self
-
-
 def test_wherever_the_clock_runs_out_the_bound_holds():
     study = crowded_line(1, planned=3, diverted=3)
     least = evaluate(study, ["A:C"]).trains.delay_minutes
     gaps = set()
-    for questions in range(1, 90, 11):
+    for questions in range(0, 90, 11):
 
         class Hasty(LeastDelay):
             def retime(self, case, runs, clock, questions=questions):
-                return super().retime(case, runs, Fuse(questions))
+                return super().retime(case, runs, Countdown(questions))
 
         result = evaluate(study, ["A:C"], retiming=Hasty())
         assert verify(result) == []
