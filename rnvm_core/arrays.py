@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -33,7 +33,11 @@ def offsets(keys: NDArray[Any], count: int) -> Ints:
 
 def kernel(function: _Function) -> _Function:
     """Compiles on first use, keeps the machine code on disk, and lets other threads run meanwhile."""
-    return cast(_Function, _compiler()(function))
+    try:
+        return cast(_Function, _compiler()(function, cache=True))
+    except RuntimeError:
+        # No folder can be written, as in some containers, so each process compiles for itself.
+        return cast(_Function, _compiler()(function))
 
 
 def announce_compiling(say: Callable[[], None]) -> None:
@@ -55,7 +59,7 @@ def _compiler() -> Any:
             pass
 
     event.register("numba:compile", Announcer())
-    return numba.njit(cache=True, nogil=True, error_model="numpy")
+    return partial(numba.njit, nogil=True, error_model="numpy")
 
 
 @cache

@@ -8,6 +8,7 @@ import pytest
 
 from networks import both_ways, dataset, random_dataset
 from rnvm_core import load_study
+from rnvm_core.arrays import kernel
 from rnvm_core.corridors import link_corridors
 from rnvm_core.paths import loopless
 
@@ -69,3 +70,8 @@ def test_a_dead_end_does_not_split_a_corridor_of_a_loop():
     for link, corridor in zip(case.track.links, link_corridors(case), strict=True):
         groups.setdefault(corridor, set()).add(link.start + link.end)
     assert sorted(map(sorted, groups.values())) == [["AB"], ["AN", "BN"], ["AS", "BS"], ["NX", "XY"]]
+
+
+def test_a_kernel_runs_where_its_machine_code_cannot_be_kept():
+    # numba finds no cache folder for a function without a file, just as for one in a read-only place.
+    assert kernel(eval("lambda value: value + 1"))(1) == 2
