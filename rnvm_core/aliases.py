@@ -5,8 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from rnvm_core.diagnosis import some
-from rnvm_core.errors import InputError
+from rnvm_core.errors import InputError, some
 from rnvm_core.geography import km_between
 from rnvm_core.interfaces.loaders import Alias, Reading
 from rnvm_core.stations import StationFinder

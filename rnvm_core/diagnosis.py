@@ -5,12 +5,8 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from rnvm_core.case import Case
+from rnvm_core.errors import some
 from rnvm_schemas import Note
-
-
-def some(examples: list[str]) -> str:
-    """The first few, for a note."""
-    return "; ".join(examples[:3]) + ("; ..." if len(examples) > 3 else "")
 
 
 def diagnose(case: Case) -> tuple[Note, ...]:

@@ -4,6 +4,7 @@ import difflib
 import sysconfig
 import traceback
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,13 @@ def near_match(text: str, known: Iterable[str]) -> str:
     by_folded = {name.casefold(): name for name in known}
     close = difflib.get_close_matches(text.casefold(), by_folded, n=2, cutoff=0.6)
     return f" Did you mean {' or '.join(repr(by_folded[name]) for name in close)}?" if close else ""
+
+
+def some(examples: Iterable[str], most: int = 3) -> str:
+    """The start of a list, for a message."""
+    listed = list(islice(examples, most + 1))
+    between = "; " if any(" " in example for example in listed) else ", "
+    return between.join(listed if len(listed) <= most else [*listed[:most], "..."])
 
 
 def missing_file(path: Path) -> str:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from rnvm_core.arrays import Bools, Floats, Ints, ints
+from rnvm_core.errors import some
 from rnvm_core.stations import fold
 from rnvm_plugins.loaders.demand.corner import Corner, Labels
 from rnvm_plugins.loaders.demand.entries import Entries
 from rnvm_plugins.loaders.demand.orientation import Axis, Ends, orient
 from rnvm_plugins.loaders.sheets.numbers import number_faults, read_numbers
 from rnvm_plugins.loaders.sheets.options import Reader
-from rnvm_plugins.loaders.sheets.sheet import some
 from rnvm_plugins.loaders.sheets.table import says_total
 
 _NOBODY = ("-", "–", "—", ".")

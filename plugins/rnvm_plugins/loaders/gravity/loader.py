@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from rnvm_core.arrays import Floats, ints
+from rnvm_core.errors import some
 from rnvm_core.pairs import Pairs
 from rnvm_core.plugin import Case, DemandLoader, InputError, Reading
 from rnvm_core.wording import amount, percent
@@ -16,7 +17,7 @@ from rnvm_plugins.loaders.demand.entries import Entries, match_stations
 from rnvm_plugins.loaders.demand.listed import COUNTS, header_by_position, named_header, read_listed
 from rnvm_plugins.loaders.sheets.headings import no_header
 from rnvm_plugins.loaders.sheets.options import NumberOptions, Reader
-from rnvm_plugins.loaders.sheets.sheet import Sheet, some
+from rnvm_plugins.loaders.sheets.sheet import Sheet
 from rnvm_schemas import Dataset, Demand, StudyFile
 
 
@@ -115,7 +116,7 @@ class Gravity(NumberOptions, DemandLoader):
         if missing := [track.stations[at].name for at in np.flatnonzero(served & ~counted)]:
             reading.note(
                 f"{name}: stations without a count, sized by their departures: "
-                f"{len(missing):,} ({some(missing, 3)})."
+                f"{len(missing):,} ({some(missing)})."
             )
         return np.where(counted & served, given, usual * departures)
 

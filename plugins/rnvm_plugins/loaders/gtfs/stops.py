@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from rnvm_core.aliases import merge_stations, resolve_aliases
-from rnvm_core.diagnosis import some
+from rnvm_core.errors import some
 from rnvm_core.geography import KM_PER_DEGREE, km_between
 from rnvm_core.stations import fold
 from rnvm_plugins.loaders.gtfs import fields

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from rnvm_core.diagnosis import some
+from rnvm_core.errors import some
 from rnvm_core.plugin import Reading
 
 UNTIMED = -1

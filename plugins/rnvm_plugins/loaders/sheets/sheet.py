@@ -96,12 +96,6 @@ def cell_of(value: Any) -> str | float:
     return str(value).removesuffix(" 00:00:00")
 
 
-def some(names: Iterable[str], most: int = 5) -> str:
-    """The start of a list, for a message."""
-    listed = list(islice(names, most + 1))
-    return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")
-
-
 def _tidied(text: str) -> str:
     """Without a spreadsheet's guard against formulas, no-break spaces, or accents stored apart."""
     return unicodedata.normalize("NFC", text[1:] if text[:2] in _GUARDED else text).replace("\xa0", " ")

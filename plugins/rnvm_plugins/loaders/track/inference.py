@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from rnvm_core.diagnosis import some
+from rnvm_core.errors import some
 from rnvm_core.plugin import Reading
 from rnvm_plugins.loaders.track.legs import Ends, Journey, ends_of
 from rnvm_plugins.loaders.track.survey import Survey
