@@ -1,0 +1,47 @@
+"""What a release promised still holds. The files under format-*/ are never regenerated."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from released import surface
+from rnvm_core import Ranking, Result, Sweep, assess, load_study, verify, write_report
+
+FORMAT_1 = Path(__file__).with_name("format-1")
+
+
+def test_no_released_name_is_gone():
+    current, released = surface.current(), surface.released()
+    assert {"rnvm_core.assess", "rnvm assess", "hooks"} <= set(released) <= set(current)
+    assert {label: gone for label, names in released.items() if (gone := names - current[label])} == {}
+
+
+def assert_holds(now, saved):
+    if isinstance(saved, dict):
+        for key in saved.keys() - {"format_version"}:
+            assert_holds(now[key], saved[key])
+    elif isinstance(saved, list):
+        for pair in zip(now, saved, strict=True):
+            assert_holds(*pair)
+    else:
+        assert now == saved
+
+
+@pytest.mark.parametrize("kind", [Result, Ranking, Sweep])
+def test_a_saved_file_opens_whole_and_gives_its_report(kind, tmp_path):
+    opened = kind.load(FORMAT_1)
+    assert_holds(
+        json.loads(opened.model_dump_json()), json.loads((FORMAT_1 / f"{kind.noun}.json").read_bytes())
+    )
+    write_report(opened, tmp_path)
+    (page,) = tmp_path.glob("*.html")
+    assert "Zoo" in page.read_text(encoding="utf-8")
+
+
+def test_the_study_file_still_gives_the_saved_answer():
+    saved, again = Result.load(FORMAT_1), assess(load_study(FORMAT_1 / "study.toml"))
+    assert verify(saved) == []
+    assert again.closed_links == saved.closed_links == (("Central", "Zoo"),)
+    assert again.harm == pytest.approx(saved.harm)
+    assert again.trains == saved.trains
