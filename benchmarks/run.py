@@ -128,9 +128,14 @@ def other() -> Iterator[Row]:
         rate = len(closures) / (time.perf_counter() - started)
         job = f"`study.harm` on nl, 3 random links, `{harm}`"
         yield {"Job": job, "Measured": f"{rate:.0f} a second", "Target": _verdict("100", rate >= 100)}
-    for limit in (5, 8):
-        run = _assess("nl", 10, "--measure", "delay", "--time-limit", limit)
-        yield row(f"nl, n = 10, `delay`, `--time-limit {limit}` ({run.result['status']})", run, limit + 2)
+    bus = _assess("nl", 3, "--measure", "delay", "--rule", "replacement_bus")
+    yield row(f"nl, n = 3, `delay`, `--rule replacement_bus` ({bus.result['status']})", bus, None)
+    for n in (1, 2, 3, 5, 10):
+        run = _assess("nl-east", n, "--solver", "integrated")
+        yield row(f"nl-east, n = {n}, `--solver integrated` ({run.result['status']})", run, 60)
+    for limit in (5, 20):
+        run = _assess("nl", 30, "--time-limit", limit)
+        yield row(f"nl, n = 30, `--time-limit {limit}` (gap {run.result['gap']:.0%})", run, limit + 2)
     with tempfile.TemporaryDirectory() as folder:
         run = measure("assess", *case_files("nl-east"), "-n", 3, repeats=1, NUMBA_CACHE_DIR=folder)
         yield row("nl-east, n = 3, first run after installing (one run)", run, None)
