@@ -15,10 +15,6 @@ MANUAL = "".join(page.read_text(encoding="utf-8") for page in Path(__file__).par
 DOCUMENTED = set(re.findall(r"(?:[`.]|def )([a-z]\w*)", MANUAL))
 
 
-def _parameters(function):
-    return set(inspect.signature(function).parameters) - {"self", "cls"}
-
-
 def _members(cls):
     ours = [base for base in cls.__mro__ if base.__module__.startswith("rnvm_")]
     names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
@@ -32,7 +28,7 @@ def _python():
             if inspect.isclass(thing):
                 yield label, _members(thing)
             else:
-                yield label, _parameters(thing) if inspect.isfunction(thing) else set()
+                yield label, set(inspect.signature(thing).parameters) if inspect.isfunction(thing) else set()
     yield "hooks", {name for name in vars(hookspecs) if name.startswith("rnvm_")}
 
 
